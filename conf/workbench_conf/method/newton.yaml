@@ -1,0 +1,8 @@
+# @package _global_
+# Descent in a Newton metric: one quadratic programme over all cells gives the direction.
+defaults:
+  - override /direction: newton
+  - override /nearest_point: mdm
+  - override /interpolation: gauss
+  - override /line_search: armijo
+  - override /penalty: steering

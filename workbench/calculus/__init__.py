@@ -1,0 +1,1 @@
+"""Formulas, their compiled form and their quasidifferentials. Knows nothing of control."""

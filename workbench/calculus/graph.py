@@ -1,0 +1,241 @@
+"""Formulas as a graph in which equal subexpressions are one object."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+from weakref import WeakValueDictionary
+
+from workbench.arrays import Floats
+
+
+class Op(IntEnum):
+    """What a node computes. Those from ADD to MAX take two arguments, the later ones one."""
+
+    CONSTANT = 0
+    SYMBOL = 1
+    ADD = 2
+    SUB = 3
+    MUL = 4
+    DIV = 5
+    POW = 6
+    MIN = 7
+    MAX = 8
+    NEG = 9
+    ABS = 10
+    SIN = 11
+    COS = 12
+    TAN = 13
+    ASIN = 14
+    ACOS = 15
+    ATAN = 16
+    SINH = 17
+    COSH = 18
+    TANH = 19
+    EXP = 20
+    LOG = 21
+    SQRT = 22
+    # The last two are not continuous; they only occur inside derivatives and measured inputs.
+    INVERSE = 23  # 1/x, and 0 at 0
+    LOOKUP = 24  # a `Steps` function
+
+
+KINKS = frozenset({Op.ABS, Op.MIN, Op.MAX})
+
+_ON_NUMBERS: dict[Op, Callable[..., float]] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.DIV: operator.truediv,
+    Op.POW: math.pow,
+    Op.MIN: min,
+    Op.MAX: max,
+    Op.NEG: operator.neg,
+    Op.ABS: abs,
+    Op.INVERSE: lambda x: 1 / x if x else 0.0,
+    **{op: getattr(math, op.name.lower()) for op in Op if Op.SIN <= op <= Op.SQRT},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """A step function: `values[i]` between `breaks[i - 1]` and `breaks[i]`, so one value more than breaks."""
+
+    breaks: Floats
+    values: Floats
+
+
+class Node:
+    """One operation. Build nodes with `constant`, `symbol`, `apply` and arithmetic; compare them with `is`.
+
+    `payload` is a constant's value, a symbol's name or a lookup's `Steps`.
+    """
+
+    __slots__ = ("__weakref__", "args", "op", "payload")
+
+    def __init__(self, op: Op, args: tuple[Node, ...], payload: Any) -> None:
+        self.op, self.args, self.payload = op, args, payload
+
+    def __add__(self, other: Node | float) -> Node:
+        return apply(Op.ADD, self, as_node(other))
+
+    def __radd__(self, other: float) -> Node:
+        return apply(Op.ADD, constant(other), self)
+
+    def __sub__(self, other: Node | float) -> Node:
+        return apply(Op.SUB, self, as_node(other))
+
+    def __rsub__(self, other: float) -> Node:
+        return apply(Op.SUB, constant(other), self)
+
+    def __mul__(self, other: Node | float) -> Node:
+        return apply(Op.MUL, self, as_node(other))
+
+    def __rmul__(self, other: float) -> Node:
+        return apply(Op.MUL, constant(other), self)
+
+    def __truediv__(self, other: Node | float) -> Node:
+        return apply(Op.DIV, self, as_node(other))
+
+    def __rtruediv__(self, other: float) -> Node:
+        return apply(Op.DIV, constant(other), self)
+
+    def __pow__(self, other: Node | float) -> Node:
+        return apply(Op.POW, self, as_node(other))
+
+    def __neg__(self) -> Node:
+        return apply(Op.NEG, self)
+
+    def __abs__(self) -> Node:
+        return apply(Op.ABS, self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A flat list, because pickling by recursion would overflow on a long sum.
+        order = in_order([self])
+        place = {node: index for index, node in enumerate(order)}
+        return _unpickle, ([(node.op, [place[arg] for arg in node.args], node.payload) for node in order],)
+
+
+_nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+def _intern(op: Op, args: tuple[Node, ...], payload: Any = None) -> Node:
+    key = (op, payload, *map(id, args))
+    node = _nodes.get(key)
+    if node is None:
+        node = _nodes[key] = Node(op, args, payload)
+    return node
+
+
+def _unpickle(rows: list[tuple[Op, list[int], Any]]) -> Node:
+    nodes: list[Node] = []
+    for op, args, payload in rows:
+        nodes.append(_intern(op, tuple(nodes[index] for index in args), payload))
+    return nodes[-1]
+
+
+def constant(value: float) -> Node:
+    return _intern(Op.CONSTANT, (), float(value) + 0.0)
+
+
+def symbol(name: str) -> Node:
+    return _intern(Op.SYMBOL, (), name)
+
+
+def as_node(value: Node | float) -> Node:
+    return value if isinstance(value, Node) else constant(value)
+
+
+ZERO, ONE, MINUS_ONE = constant(0), constant(1), constant(-1)
+
+
+def apply(op: Op, *args: Node) -> Node:
+    """The node `op(*args)`. Constants are folded, to NaN where the result is no real number or overflows."""
+    first, last = args[0], args[-1]
+    if first.op is Op.CONSTANT and last.op is Op.CONSTANT:
+        try:
+            return constant(_ON_NUMBERS[op](*(arg.payload for arg in args)))
+        except (ArithmeticError, ValueError):
+            return constant(math.nan)
+    return _simplified(op, first, last) or _intern(op, args)
+
+
+def _simplified(op: Op, first: Node, last: Node) -> Node | None:
+    if op is Op.MUL:
+        for factor, other in ((first, last), (last, first)):
+            if factor is ZERO:
+                return ZERO
+            if factor is ONE:
+                return other
+            if factor is MINUS_ONE:
+                return -other
+    elif op is Op.ADD or op is Op.SUB:
+        if last is ZERO:
+            return first
+        if first is ZERO:
+            return last if op is Op.ADD else -last
+    elif op is Op.NEG and first.op is Op.NEG:
+        return first.args[0]
+    elif ((op is Op.DIV or op is Op.POW) and last is ONE) or (op in (Op.MIN, Op.MAX) and first is last):
+        return first
+    elif op is Op.POW and last is ZERO:
+        return ONE
+    return None
+
+
+def lookup(steps: Steps, argument: Node) -> Node:
+    if argument.op is Op.CONSTANT:
+        return constant(steps.values[steps.breaks.searchsorted(argument.payload, "right")])
+    return _intern(Op.LOOKUP, (argument,), steps)
+
+
+def in_order(roots: Iterable[Node]) -> list[Node]:
+    """Every node under `roots` once, arguments before their users. No recursion, so any depth will do."""
+    done: dict[Node, None] = {}
+    pending = list(roots)[::-1]
+    while pending:
+        node = pending[-1]
+        for arg in node.args:
+            if arg not in done:
+                pending.append(arg)
+                break
+        else:
+            done[pending.pop()] = None
+    return list(done)
+
+
+def symbols_in(roots: Iterable[Node]) -> set[Node]:
+    return {node for node in in_order(roots) if node.op is Op.SYMBOL}
+
+
+def depending_on(roots: Iterable[Node], variables: Iterable[Node]) -> set[Node]:
+    """The nodes under `roots` whose value depends on one of `variables`, and the variables themselves."""
+    found = set(variables)
+    for node in in_order(roots):
+        if not found.isdisjoint(node.args):
+            found.add(node)
+    return found
+
+
+def rebuild(node: Node, args: Sequence[Node]) -> Node:
+    """The operation of `node` on other arguments."""
+    if tuple(args) == node.args:
+        return node
+    return lookup(node.payload, args[0]) if node.op is Op.LOOKUP else apply(node.op, *args)
+
+
+def substitute(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+    new = dict(replacements)
+    for node in in_order(roots):
+        if node not in new:
+            new[node] = rebuild(node, [new[arg] for arg in node.args])
+    return [new[root] for root in roots]
+
+
+def switching_function(kink: Node) -> Node:
+    """The formula whose sign says which side of an abs, min or max a point is on."""
+    return kink.args[0] if kink.op is Op.ABS else kink.args[0] - kink.args[1]

@@ -1,0 +1,189 @@
+"""Formulas as a flat list of instructions, run over many points at once by one compiled kernel."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+from workbench.calculus.graph import Node, Op, in_order
+from workbench.compiled import inner_kernel, kernel
+
+# Points evaluated together: enough to fill the vector units, few enough for the slots to stay in the cache.
+_BLOCK = 128
+
+# Plain integers, which numba reads as compile-time constants.
+_ADD, _SUB, _MUL, _DIV, _POW, _MIN, _MAX, _NEG, _ABS = range(Op.ADD, Op.ABS + 1)
+_SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN, _SINH, _COSH, _TANH, _EXP, _LOG, _SQRT, _INVERSE, _LOOKUP = range(
+    Op.SIN, Op.LOOKUP + 1
+)
+
+
+class Tape(NamedTuple):
+    """Slots hold the inputs, then the constants, then the result of each instruction."""
+
+    code: Ints  # (instructions, 3): operation, slot of the first argument, slot of the second or place of a table
+    constants: Floats
+    tables: Floats  # for each lookup: the number of breaks, the breaks, the values
+    outputs: Ints  # slots
+    inputs: int
+
+    def __call__(self, points: Floats) -> Floats:
+        """The outputs, (outputs, points), at `points`, (inputs, points). Outside a domain they are NaN or inf."""
+        values = np.empty((len(self.outputs), points.shape[1]))
+        _evaluate(self.code, self.constants, self.tables, self.outputs, np.ascontiguousarray(points, float), values)
+        return values
+
+
+def record(outputs: Sequence[Node], inputs: Sequence[Node]) -> Tape:
+    """The tape that computes `outputs` from the symbols `inputs`."""
+    order = in_order(outputs)
+    constants = [node for node in order if node.op is Op.CONSTANT]
+    operations = [node for node in order if node.args]
+    slot = {node: index for index, node in enumerate([*inputs, *constants, *operations])}
+    code: list[tuple[int, int, int]] = []
+    tables: list[float] = []
+    for node in operations:
+        first, last = node.args[0], node.args[-1]
+        if node.op is Op.LOOKUP:
+            code.append((node.op, slot[first], len(tables)))
+            tables += [len(node.payload.breaks), *node.payload.breaks, *node.payload.values]
+        elif node.op is Op.POW and last.payload == 2:
+            code.append((Op.MUL, slot[first], slot[first]))
+        else:
+            code.append((node.op, slot[first], slot[last]))
+    return Tape(
+        np.array(code, np.int64).reshape(-1, 3),
+        np.array([node.payload for node in constants], float),
+        np.array(tables, float),
+        np.array([slot[node] for node in outputs], np.int64),
+        len(inputs),
+    )
+
+
+@inner_kernel
+def _look_up(tables: Floats, place: int, x: float) -> float:
+    count = int(tables[place])
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        if tables[place + 1 + middle] <= x:
+            low = middle + 1
+        else:
+            high = middle
+    return float(tables[place + 1 + count + low])
+
+
+@inner_kernel
+def _function(op: int, x: float, y: float) -> float:
+    """The operations that are not plain arithmetic. Those with a kink pass a NaN on."""
+    if op == _ABS:
+        return abs(x)
+    if op == _MIN:
+        return x if x < y or x != x else y
+    if op == _MAX:
+        return x if x > y or x != x else y
+    if op == _POW:
+        return math.pow(x, y)
+    if op == _SIN:
+        return math.sin(x)
+    if op == _COS:
+        return math.cos(x)
+    if op == _TAN:
+        return math.tan(x)
+    if op == _ASIN:
+        return math.asin(x)
+    if op == _ACOS:
+        return math.acos(x)
+    if op == _ATAN:
+        return math.atan(x)
+    if op == _SINH:
+        return math.sinh(x)
+    if op == _COSH:
+        return math.cosh(x)
+    if op == _TANH:
+        return math.tanh(x)
+    if op == _EXP:
+        return math.exp(x)
+    if op == _LOG:
+        return math.log(x)
+    if op == _SQRT:
+        return math.sqrt(x)
+    return 1 / x if x != 0 else 0.0
+
+
+@inner_kernel
+def run_block(code: Ints, tables: Floats, slots: Floats, count: int) -> None:
+    """Fill the instructions' rows of `slots`, (slots, block), for its first `count` points."""
+    first = len(slots) - len(code)
+    for index in range(len(code)):
+        op = code[index, 0]
+        x, out = slots[code[index, 1]], slots[first + index]
+        if op == _LOOKUP:
+            for k in range(count):
+                out[k] = _look_up(tables, code[index, 2], x[k])
+            continue
+        y = slots[code[index, 2]]
+        if op == _ADD:
+            for k in range(count):
+                out[k] = x[k] + y[k]
+        elif op == _SUB:
+            for k in range(count):
+                out[k] = x[k] - y[k]
+        elif op == _MUL:
+            for k in range(count):
+                out[k] = x[k] * y[k]
+        elif op == _DIV:
+            for k in range(count):
+                out[k] = x[k] / y[k]
+        elif op == _NEG:
+            for k in range(count):
+                out[k] = -x[k]
+        elif op == _ABS:
+            for k in range(count):
+                out[k] = abs(x[k])
+        else:
+            for k in range(count):
+                out[k] = _function(op, x[k], y[k])
+
+
+@inner_kernel
+def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
+    """Fill the instructions' entries of `slots`, (slots,), for callers that must go one point at a time."""
+    first = len(slots) - len(code)
+    for index in range(len(code)):
+        op, x, second = code[index, 0], slots[code[index, 1]], code[index, 2]
+        if op == _MUL:
+            value = x * slots[second]
+        elif op == _ADD:
+            value = x + slots[second]
+        elif op == _SUB:
+            value = x - slots[second]
+        elif op == _DIV:
+            value = x / slots[second]
+        elif op == _NEG:
+            value = -x
+        elif op == _LOOKUP:
+            value = _look_up(tables, second, x)
+        else:
+            value = _function(op, x, slots[second])
+        slots[first + index] = value
+
+
+@kernel
+def _evaluate(code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats) -> None:
+    inputs, total = points.shape
+    slots = np.empty((inputs + len(constants) + len(code), min(_BLOCK, total)))
+    for row in range(len(constants)):
+        for k in range(slots.shape[1]):
+            slots[inputs + row, k] = constants[row]
+    for begin in range(0, total, _BLOCK):
+        count = min(_BLOCK, total - begin)
+        for row in range(inputs):
+            for k in range(count):
+                slots[row, k] = points[row, begin + k]
+        run_block(code, tables, slots, count)
+        for row in range(len(outputs)):
+            for k in range(count):
+                values[row, begin + k] = slots[outputs[row], k]

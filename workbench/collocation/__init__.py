@@ -1,0 +1,1 @@
+"""The functional with x tied to the integral of z, for directions that solve one programme over all cells."""

@@ -1,0 +1,1 @@
+"""The control problem, its file format and its checks."""
