@@ -47,13 +47,13 @@ class Plan:
     warm_start: Control | None
 
     def run(self, observers: Sequence[Observer] = ()) -> Result:
-        history = History(observers)
+        history, stop = History(observers), self.configuration.settings.stop
         form = None
         # Trial steps leave the domains of formulas as a matter of course.
         with np.errstate(all="ignore"):
             try:
                 form = self._form()
-                ending = descend(form, self.configuration.components, self.configuration.settings.stop, history)
+                ending = descend(form, self.configuration.components, stop, history)
             except KeyboardInterrupt:
                 ending = Ending(Status.INTERRUPTED, "Stopped by a signal.")
             except ComponentError as error:
@@ -61,7 +61,7 @@ class Plan:
                 ending = Ending(Status.FAILED, f"The {kind} '{self.configuration.record[kind]['name']}' {fault}.")
             except DomainError as error:
                 ending = Ending(Status.FAILED, str(error))
-            return judge(self.problem, self.configuration, ending, form.outcome() if form else None, history)
+            return judge(self.problem, stop, self.configuration.record, ending, form and form.outcome(), history)
 
     def _form(self) -> Form:
         components = self.configuration.components

@@ -1,0 +1,149 @@
+"""Typical sizes of a problem's quantities, from its data alone. They change with its units as the quantities do."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.calculus.graph import Node, substitute, symbol
+from workbench.calculus.tape import Tape, record
+from workbench.problem.model import HORIZON, TIME, Problem, rate_symbol
+
+_SAMPLES = 16
+# The sizes tried for a variable that the data say nothing about.
+_LADDER = 10.0 ** np.arange(-15, 15.1, 0.25)
+# A bound this many times beyond what the dynamics call for is taken as a mere safeguard, not as a size.
+_LOOSE_BOUND = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scales:
+    """Positive sizes. `time` is also the horizon to start from where that is free."""
+
+    states: Floats
+    controls: Floats
+    time: float
+    cost: float
+    paths: Floats
+    integrals: Floats
+
+
+def inputs_of(problem: Problem) -> list[Node]:
+    """The symbols that the true system reads, in the order of every tape over it."""
+    return [*map(symbol, problem.states), *map(symbol, problem.controls), TIME, HORIZON]
+
+
+def rates_of(problem: Problem) -> list[Node]:
+    """The dynamics, the running cost and the constrained integrands, with each `dot(x)` replaced by its formula."""
+    integrands = [problem.running_cost, *(constraint.formula for constraint in problem.integral_constraints)]
+    rates = dict(zip(map(rate_symbol, problem.states), problem.dynamics, strict=True))
+    return [*problem.dynamics, *substitute(integrands, rates)]
+
+
+@lru_cache(maxsize=8)
+def scales_of(problem: Problem) -> Scales:
+    states, integrals = len(problem.states), len(problem.integral_constraints)
+    paths = [constraint.formula for constraint in problem.path_constraints]
+    probe = _Probe(problem, record([*rates_of(problem), problem.final_cost, *paths], inputs_of(problem)))
+    with np.errstate(all="ignore"):
+        sizes = _variable_sizes(problem, probe)
+        values = probe.around(sizes)
+        spread = _typical(values - probe.at_centre())
+        totals = _typical(values[states : states + 1 + integrals]) * probe.horizon
+    limits = [_largest_finite(*constraint.allowed) for constraint in problem.integral_constraints]
+    return Scales(
+        states=sizes[:states],
+        controls=sizes[states:],
+        time=probe.horizon,
+        cost=float(totals[0] + spread[states + 1 + integrals]) or 1.0,
+        paths=np.array([size or 1.0 for size in spread[states + 2 + integrals :]]),
+        integrals=np.array([limit or total or 1.0 for limit, total in zip(limits, totals[1:], strict=True)]),
+    )
+
+
+class _Probe:
+    """The problem's formulas near its start."""
+
+    def __init__(self, problem: Problem, tape: Tape) -> None:
+        self.tape = tape
+        self.horizon = _starting_horizon(problem)
+        self.centre = np.array([*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)])
+        # Ranked by name, so that the order of the states changes nothing.
+        rank = np.argsort(np.argsort([*problem.states, *problem.controls]))
+        self._pattern = np.sin(np.outer(rank + 2.0, np.arange(1, _SAMPLES + 1) ** 2))
+        self._times = np.linspace(0, self.horizon, _SAMPLES)
+        self._bounds = np.array(problem.bounds).reshape(-1, 2)
+        self._ends = np.array([end.nearest(start) for start, end in zip(problem.start, problem.end, strict=True)])
+
+    def __call__(self, variables: Floats, times: Floats) -> Floats:
+        return self.tape(np.vstack([variables, times, np.full_like(times, self.horizon)]))
+
+    def at_centre(self) -> Floats:
+        return self(np.repeat(self.centre[:, None], _SAMPLES, axis=1), self._times)
+
+    def around(self, sizes: Floats) -> Floats:
+        """The formulas between the start and the end; a state with nowhere to go varies by its size."""
+        states = len(self._ends)
+        travel = self._ends - self.centre[:states]
+        points = self.centre[:, None] + sizes[:, None] * self._pattern
+        # Towards zero and not across it, where a mass or a radius would make no sense.
+        inward = np.where(travel != 0, travel, -self.centre[:states])[:, None] * np.abs(self._pattern[:states])
+        nudged = self.centre[:states, None] + np.where(travel != 0, 1.0, 0.01)[:, None] * inward
+        points[:states] = np.where(self.centre[:states, None] != 0, nudged, points[:states])
+        points[states:] = np.clip(points[states:], self._bounds[:, :1], self._bounds[:, 1:])
+        return self(points, self._times)
+
+    def size_that_matters(self, variable: int, sizes: Floats, rates: Floats) -> float:
+        """How far a variable must move to change some state's rate by `rates`; 0 if it never does."""
+        points = np.repeat((self.centre + 0.1 * sizes * (self.centre == 0))[:, None], 2 * len(_LADDER) + 1, axis=1)
+        points[variable] = self.centre[variable] + np.concatenate([[0], _LADDER, -_LADDER])
+        values = self(points, np.full(points.shape[1], self.horizon / 3))[: len(rates)]
+        enough = (np.abs(values[:, 1:] - values[:, :1]) >= rates[:, None]).any(axis=0).reshape(2, -1).any(axis=0)
+        return float(_LADDER[enough.argmax()]) if enough.any() else 0.0
+
+
+def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
+    """Sizes spread from the states that have a start or a target: to what drives them, then to what they drive."""
+    states = len(problem.states)
+    given = [max(abs(start), abs(end.nearest(start))) for start, end in zip(problem.start, problem.end, strict=True)]
+    sizes = np.array([*given, *[0.0] * len(problem.controls)])
+    limits = np.array([*[0.0] * states, *(_largest_finite(*bound) for bound in problem.bounds)])
+    while not sizes.all():
+        rates = _typical(probe.around(sizes)[:states])
+        needed = np.where(sizes[:states] > 0, np.maximum(sizes[:states] / probe.horizon, rates), np.inf)
+        found = np.array([0.0 if size else probe.size_that_matters(i, sizes, needed) for i, size in enumerate(sizes)])
+        if found.any():
+            found = np.where((found > 0) & (limits > 0), np.minimum(limits, _LOOSE_BOUND * found), found)
+        elif (limits * (sizes == 0)).any():
+            found = limits
+        elif (rates * (sizes[:states] == 0)).any():
+            found[:states] = rates * probe.horizon
+        else:
+            # Nothing is left to go by: the controls first, since the states follow from them.
+            found[states if not sizes[states:].all() else 0 :] = 1.0
+        sizes = np.where(sizes > 0, sizes, found)
+    return sizes
+
+
+def _starting_horizon(problem: Problem) -> float:
+    low, high = problem.horizon
+    if HORIZON in problem.guess:
+        return problem.horizon.nearest(problem.guess[HORIZON].payload)
+    if low == high:
+        return low
+    if high == math.inf:
+        return 10 * low or 1.0
+    return math.sqrt(max(low, high / 100) * high)
+
+
+def _typical(samples: Floats) -> Floats:
+    """The mean size of each row, leaving out samples outside a formula's domain."""
+    finite = np.isfinite(samples)
+    mean: Floats = np.where(finite, np.abs(samples), 0).sum(axis=1) / np.maximum(finite.sum(axis=1), 1)
+    return mean
+
+
+def _largest_finite(*values: float) -> float:
+    return max((abs(value) for value in values if math.isfinite(value)), default=0.0)
