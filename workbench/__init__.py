@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from workbench.problem.model import Problem as Problem
     from workbench.registry import Component as Component
     from workbench.registry import hookimpl as hookimpl
+    from workbench.results.folder import load_result as load_result
     from workbench.results.result import Result as Result
     from workbench.simulation.control import Control as Control
     from workbench.solving import solve as solve
@@ -29,6 +30,7 @@ _HOMES = {
     "Status": "descent.status",
     "hookimpl": "registry",
     "load_problem": "loading",
+    "load_result": "results.folder",
     "solve": "solving",
 }
 

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.arrays import Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
 from workbench.problem.model import Problem
+from workbench.results.tables import Table
 from workbench.simulation.control import Control
 
 if TYPE_CHECKING:
     import pandas as pd
+
+PLOTS = ("control", "states", "convergence", "certificate")
+
+_TRACE_COLUMNS = ("iteration", "functional", "stationarity", "step", "cells", "seconds")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +58,7 @@ class Result:
         """One row an iteration, from row 0 for the starting point."""
         import pandas as pd
 
-        return pd.DataFrame(list(self._trace))
+        return pd.DataFrame(list(self._trace), columns=list(self._trace_table().header))
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
@@ -59,3 +66,17 @@ class Result:
         import pandas as pd
 
         return pd.DataFrame(dict(self._trajectory))
+
+    def save(self, folder: str | os.PathLike[str], *, plots: bool = True, overwrite: bool = False) -> Path:
+        """Write the run's folder, which `load_result` reads back, and return its path.
+
+        The folder may hold other files. An earlier run in it, or any file that this one would replace,
+        raises `InputError` unless `overwrite` is set.
+        """
+        from workbench.results.folder import save_result
+
+        return save_result(self, folder, plots=plots, overwrite=overwrite)
+
+    def _trace_table(self) -> Table:
+        header = list(dict.fromkeys(name for row in self._trace for name in row))
+        return Table.of_rows(header or _TRACE_COLUMNS, self._trace)
