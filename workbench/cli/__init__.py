@@ -1,1 +1,81 @@
-"""The command line, one file a command."""
+"""The command line. Each command is a module of this package with `main(argv) -> int`, imported when it is called."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from workbench.errors import InputError, alternatives
+
+SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
+
+COMMANDS = {
+    "run": "Solve a problem, or with -m run a sweep.",
+    "verify": "Judge a control from any source on the true system.",
+    "list": "Show every problem, component and preset.",
+    "reproduce": "Run the paper's examples, and print its figures beside ours.",
+    "compare": "Tabulate, plot and report the last sweep, or the runs named.",
+    "ui": "Start the MLflow dashboard on these runs.",
+    "repeat": "Run a logged run again, from its id or its folder.",
+    "upload": "Log the folder of a run or a sweep to MLflow.",
+    "plugin": "Write a new plugin, or check one against its contract.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    _show_notices()
+    try:
+        status = _dispatch(name, arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return NOT_SOLVED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return NOT_SOLVED
+    return status
+
+
+def _dispatch(name: str, arguments: list[str]) -> int:
+    if name in ("-h", "--help", "help"):
+        print(_usage())
+        return 0
+    if name == "--version":
+        from importlib.metadata import version
+
+        print(f"quasidiff-workbench {version('quasidiff-workbench')}")
+        return 0
+    if name not in COMMANDS:
+        raise InputError(f"There is no command '{name}'. {alternatives(name, COMMANDS)}")
+    status: int = import_module(f"workbench.cli.{name}").main(arguments)
+    return status
+
+
+def _usage() -> str:
+    commands = "\n".join(f"  {name:<11}{summary}" for name, summary in COMMANDS.items())
+    return (
+        "Optimal control of systems with abs, min and max in them.\n\n"
+        f"usage: workbench COMMAND [ARGUMENTS]\n\n{commands}\n\n"
+        "Start with `workbench run problem=train`. Every command takes --help."
+    )
+
+
+class _Notices(logging.Handler):
+    """Writes to whatever `sys.stderr` is now, so that a notice appears above a progress display."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
+
+
+def _show_notices() -> None:
+    log = logging.getLogger("workbench")
+    if not log.handlers:
+        log.addHandler(_Notices())
+        log.setLevel(logging.INFO)
