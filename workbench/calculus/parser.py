@@ -1,37 +1,213 @@
-"""From the text of a formula to its graph."""
+"""From the text of a formula to its graph, by recursive descent. Nothing in the text is ever executed.
 
-import ast
+    sum     = product {("+" | "-") product}
+    product = factor {("*" | "/") factor}
+    factor  = ("+" | "-") factor | atom [("^" | "**") factor]
+    atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+
+Sums and products are loops, so only nesting uses the stack.
+"""
+
 import math
-from collections.abc import Mapping
-from functools import reduce
+import re
+from collections.abc import Callable, Mapping
+from functools import cached_property
 
-from workbench.calculus.graph import Node, Op, apply, constant
+from workbench.calculus import slips
+from workbench.calculus.graph import ZERO, Node, Op, apply, constant
+from workbench.calculus.spelling import NAME, NUMBER, plain, quoted
 from workbench.errors import InputError
 
-_OPERATORS = {ast.Add: Op.ADD, ast.Sub: Op.SUB, ast.Mult: Op.MUL, ast.Div: Op.DIV, ast.Pow: Op.POW}
+MAX_LENGTH = 200_000  # characters
+MAX_DEPTH = 100  # at five frames a level, half of Python's stack
+
+UNARY_FUNCTIONS = {op.name.lower(): op for op in Op if Op.ABS <= op <= Op.SQRT}
+FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "clip")
+CONSTANTS = {"pi": constant(math.pi), "inf": constant(math.inf)}
+
+_TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
+_OPERATORS = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV}
+
+Functions = Mapping[str, Callable[[Node], Node]]
 
 
-def parse(text: str, names: Mapping[str, Node]) -> Node:
-    """The formula `text`, in which `names` may be read. The rate `dot(x)` is the name "dot(x)"."""
+class UnknownNameError(InputError):
+    """A formula reads `name`, which stands for nothing. A caller may know better why."""
 
-    def build(tree: ast.expr) -> Node:
-        match tree:
-            case ast.Constant(int() | float() as value):
-                return constant(value)
-            case ast.Name(name) if name in names or name == "pi":
-                return names.get(name, constant(math.pi))
-            case ast.BinOp(left, op, right):
-                return apply(_OPERATORS[type(op)], build(left), build(right))
-            case ast.UnaryOp(op, operand):
-                return -build(operand) if isinstance(op, ast.USub) else build(operand)
-            case ast.Call(ast.Name("dot")):
-                return names[ast.unparse(tree)]
-            case ast.Call(ast.Name("clip"), [value, low, high]):
-                return apply(Op.MIN, apply(Op.MAX, build(value), build(low)), build(high))
-            case ast.Call(ast.Name("min" | "max" as name), args):
-                return reduce(lambda a, b: apply(Op[name.upper()], a, b), map(build, args))
-            case ast.Call(ast.Name(name), [arg]):
-                return apply(Op[name.upper()], build(arg))
-        raise InputError(f"Cannot read '{ast.unparse(tree)}' in '{text}'.")
+    name: str
 
-    return build(ast.parse(text.replace("^", "**").strip(), mode="eval").body)
+
+def parse(text: str, names: Mapping[str, Node], functions: Functions | None = None) -> Node:
+    """The formula `text`, which may read `names` and call `functions`. The rate of x is the name "dot(x)"."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(
+            f"The formula has {len(text):,} characters, and the limit is {MAX_LENGTH:,}. Split it into definitions."
+        )
+    return _Parser(plain(text), names, functions or {}).formula()
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, Node], functions: Functions) -> None:
+        self._text, self._names, self._functions = text, names, functions
+        self._tokens: list[str] = [*_TOKEN.findall(text), ""]
+        self._next = 0
+        self._depth = 0
+
+    def formula(self) -> Node:
+        if not self._text:
+            raise InputError("The formula is empty. Write a number or a formula.")
+        node = self._sum()
+        self._expect("")
+        return node
+
+    def _sum(self) -> Node:
+        node = self._product()
+        while sign := self._take("+", "-"):
+            node = self._apply(_OPERATORS[sign], node, self._product())
+        return node
+
+    def _product(self) -> Node:
+        node = self._factor()
+        while sign := self._take("*", "/"):
+            node = self._apply(_OPERATORS[sign], node, self._factor())
+        return node
+
+    def _factor(self) -> Node:
+        if self._depth > MAX_DEPTH:
+            raise self._error(f"The nesting is deeper than the limit of {MAX_DEPTH}", "Split it into definitions.")
+        self._depth += 1
+        if sign := self._take("+", "-"):
+            node = -self._factor() if sign == "-" else self._factor()
+        else:
+            node = self._atom()
+            if self._take("^", "**"):
+                node = self._apply(Op.POW, node, self._factor())
+        self._depth -= 1
+        return node
+
+    def _atom(self) -> Node:
+        token = self._tokens[self._next]
+        if self._take("("):
+            node = self._sum()
+            self._expect(")")
+            return node
+        if NAME.match(token):
+            self._next += 1
+            return self._call(token) if self._take("(") else self._variable(token)
+        if not NUMBER.match(token):
+            raise self._misplaced()
+        self._next += 1
+        if math.isinf(value := float(token)):
+            raise self._error(f"{quoted(token)} is too large", "Numbers end near 1e308; write inf for an open side.")
+        return constant(value)
+
+    def _variable(self, name: str) -> Node:
+        if node := self._names.get(name) or CONSTANTS.get(name):
+            return node
+        if name in FUNCTIONS or name in self._functions:
+            example = "t" if name in self._functions else "..."
+            raise self._error(f"'{name}' is a function, and lacks its argument", f"Write {name}({example}).")
+        known = [*filter(NAME.fullmatch, self._names), *self._functions, "pi"]
+        error = UnknownNameError(*self._error(*slips.unknown_name(name, known, "name")).args)
+        error.name = name
+        raise error
+
+    def _call(self, name: str) -> Node:
+        if name not in FUNCTIONS and name not in self._functions:
+            return self._rate() if name == "dot" else self._refuse_call(name)
+        args, commas = [self._sum()], []
+        while self._take(","):
+            commas.append(self._next - 1)
+            args.append(self._sum())
+        self._expect(")")
+        self._check_arguments(name, args, commas)
+        if name in UNARY_FUNCTIONS:
+            return self._apply(UNARY_FUNCTIONS[name], *args)
+        if name in self._functions:
+            return self._functions[name](*args)
+        return self._clip(*args) if name == "clip" else self._extreme(Op[name.upper()], args)
+
+    def _refuse_call(self, name: str) -> Node:
+        if name in self._names or name in CONSTANTS:
+            raise self._error(f"'{name}' is not a function", f"Write {name} alone, or {name}*(...) for a product.")
+        raise self._error(*slips.unknown_name(name, [*self._functions, *FUNCTIONS], "function"))
+
+    def _rate(self) -> Node:
+        name = "dot(" + "".join(self._tokens[self._next : self._next + 2])
+        if name not in self._names:
+            raise self._error("dot takes the name of a state", "Write dot(x) for the rate of a state x.")
+        self._next += 2
+        return self._names[name]
+
+    def _clip(self, value: Node, low: Node, high: Node) -> Node:
+        if low.op is high.op is Op.CONSTANT and low.payload > high.payload:
+            raise self._error("The limits of clip are crossed", "The order is clip(value, low, high).")
+        return self._extreme(Op.MIN, [self._extreme(Op.MAX, [value, low]), high])
+
+    def _extreme(self, op: Op, args: list[Node]) -> Node:
+        # An infinite limit, as in clip(u, 0, inf), is no limit.
+        neutral = math.inf if op is Op.MIN else -math.inf
+        node, *others = [arg for arg in args if arg.payload != neutral] or args
+        for other in others:
+            node = apply(op, node, other)
+        return node
+
+    def _check_arguments(self, name: str, args: list[Node], commas: list[int]) -> None:
+        any_number = name in ("min", "max")
+        if not (len(args) >= 2 if any_number else len(args) == (3 if name == "clip" else 1)):
+            wanted = "two or more arguments" if any_number else "3 arguments" if name == "clip" else "one argument"
+            remedy = slips.DECIMAL_COMMA if any(map(self._between_digits, commas)) else "Check its commas and brackets."
+            raise self._error(f"{name} takes {wanted}, not {len(args)}", remedy)
+        if any_number and len(args) > 2:
+            # max(u, 0,5) is a valid call, and surely not the one that was meant.
+            spaced = any(self._text[self._starts[comma] + 1] == " " for comma in commas)
+            for comma, before, after in zip(commas, args, args[1:], strict=False):
+                if self._between_digits(comma) and (spaced or before.op is after.op is Op.CONSTANT):
+                    digits = "".join(self._tokens[comma - 1 : comma + 2])
+                    remedy = f"{slips.DECIMAL_COMMA} Between two arguments, put a space after the comma."
+                    raise self._error(f"{quoted(digits)} may be one number or two", remedy)
+
+    def _between_digits(self, comma: int) -> bool:
+        before, _, after = self._tokens[comma - 1 : comma + 2]
+        touching = self._starts[comma + 1] - self._starts[comma - 1] == len(before) + 1
+        return touching and before.isdigit() and after[0].isdigit() and "." not in after
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [*(token.start() for token in _TOKEN.finditer(self._text)), len(self._text)]
+
+    def _apply(self, op: Op, *args: Node) -> Node:
+        if op is Op.DIV and args[1] is ZERO:
+            raise self._error("There is a division by zero", "Check the divisor and the parameters in it.")
+        node = apply(op, *args)
+        if node.op is Op.CONSTANT and not math.isfinite(node.payload):
+            values = [arg.payload for arg in args]
+            if math.isnan(node.payload) or not (math.inf in values or -math.inf in values):
+                raise self._error(f"{operation_text(op, values)} is not a finite number", "Check these values.")
+        return node
+
+    def _take(self, *expected: str) -> str:
+        token = self._tokens[self._next]
+        if token not in expected:
+            return ""
+        self._next += 1
+        return token
+
+    def _expect(self, token: str) -> None:
+        if self._tokens[self._next] != token:
+            raise self._misplaced()
+        self._next += 1
+
+    def _misplaced(self) -> InputError:
+        return self._error(*slips.misplaced(self._tokens[self._next - 1], self._tokens[self._next]))
+
+    def _error(self, cause: str, remedy: str) -> InputError:
+        return InputError(f"{cause} in {quoted(self._text, self._starts[self._next])}. {remedy}")
+
+
+def operation_text(op: Op, values: list[float]) -> str:
+    """An operation on numbers, as a formula would state it."""
+    signs = {operator: sign for sign, operator in _OPERATORS.items()} | {Op.POW: "^"}
+    if op in signs:
+        return signs[op].join(f"({value:g})" if value < 0 else f"{value:g}" for value in values)
+    return f"{op.name.lower()}({', '.join(f'{value:g}' for value in values)})"

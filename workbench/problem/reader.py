@@ -1,66 +1,48 @@
-"""From a problem file to a `Problem`."""
+"""From a problem file, or from the texts that a `Problem` keeps of itself, to a `Problem`."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-import yaml
-
-from workbench.calculus.graph import Node, constant, symbol
-from workbench.calculus.parser import parse
-from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem, rate_symbol
+from workbench.errors import InputError
+from workbench.problem import limits
+from workbench.problem.builder import build
+from workbench.problem.document import read_document
+from workbench.problem.entry import Entry
+from workbench.problem.model import Problem
+from workbench.problem.writer import PROBLEM_FILE
+from workbench.tables import Table, read_table
 from workbench.text_files import read_text
 
+# A URL, or a share that Windows would connect to.
+_REMOTE = re.compile(r"[A-Za-z][\w+.-]+://|[\\/]{2}")
 
-def read_problem(path: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None) -> Problem:
-    file = yaml.load(read_text(path), yaml.CSafeLoader)
-    file["parameters"] = file.get("parameters", {}) | dict(parameters or {})
-    names: dict[str, Node] = {}
 
-    def formula(text: Any) -> Node:
-        return parse(str(text), names)
+def read_problem(path: str | os.PathLike[str], parameters: Mapping[str, object] | None = None) -> Problem:
+    """The problem in a YAML or JSON file. `parameters` are numbers or constant formulas that replace the file's."""
+    file = Path(path)
 
-    def number(text: Any) -> float:
-        return float(formula(text).payload)
+    def open_table(name: str) -> Table:
+        if _REMOTE.match(name):
+            raise InputError(f"{name} is not a local file. Download it, and give its path from the problem's folder.")
+        return read_table(file.parent / name.replace("\\", "/"))
 
-    def interval(entry: Any) -> Interval:
-        low, high = entry if isinstance(entry, list) else [None if entry == "free" else entry] * 2
-        return Interval(-math.inf if low is None else number(low), math.inf if high is None else number(high))
+    root = read_document(read_text(file, limits.FILE_BYTES), str(file))
+    return build(root, file.stem, _overrides(parameters, str(file)), open_table)
 
-    for name, text in file["parameters"].items():
-        names[name] = formula(text)
-    horizon = interval(file["horizon"])
-    states, controls, cost = tuple(file["dynamics"]), file.get("controls") or {}, file.get("cost", {})
-    names |= {"t": TIME, "T": constant(horizon.low) if horizon.is_point else HORIZON}
-    names |= {name: symbol(name) for name in (*states, *controls)} | {f"dot({x})": rate_symbol(x) for x in states}
-    for name, text in file.get("define", {}).items():
-        names[name] = formula(text)
-    path_constraints: list[Constraint] = []
-    integrals: list[Constraint] = []
-    for text in file.get("constraints", []):
-        left, relation, right = re.split("(<=|>=|==)", text)
-        limit = number(right)
-        allowed = Interval(-math.inf if relation == "<=" else limit, math.inf if relation == ">=" else limit)
-        kind = integrals if left.startswith("integral") else path_constraints
-        kind.append(Constraint(text, formula(left.removeprefix("integral")), allowed))
-    return Problem(
-        Path(path).stem,
-        horizon,
-        states,
-        tuple(map(formula, file["dynamics"].values())),
-        tuple(number(file["start"][x]) for x in states),
-        tuple(interval(file.get("end", {}).get(x)) for x in states),
-        tuple(controls),
-        tuple(map(interval, controls.values())),
-        formula(cost.get("running", 0)),
-        formula(cost.get("final", 0)),
-        tuple(path_constraints),
-        tuple(integrals),
-        {HORIZON if key == "T" else names[key]: formula(text) for key, text in file.get("guess", {}).items()},
-        file.get("description", ""),
-        {name: names[name].payload for name in file["parameters"]},
-        {"problem.yaml": yaml.dump(file, Dumper=yaml.CSafeDumper, sort_keys=False)},
-    )
+
+def restated(problem: Problem, name: str, parameters: Mapping[str, object] | None) -> Problem:
+    """`problem` under another name and with other parameters, through the same checks."""
+    root = read_document(problem.files[PROBLEM_FILE], f"The problem '{name}' as {PROBLEM_FILE}")
+    assert isinstance(root.value, dict)
+    del root.value["name"]
+    return build(root, name, _overrides(parameters, name), lambda file: Table(problem.files[file], file))
+
+
+def _overrides(parameters: Mapping[str, object] | None, source: str) -> dict[str, Entry]:
+    entries = {
+        str(name): Entry(None if value is None else str(value), f"{source}, override", path=("parameters", str(name)))
+        for name, value in (parameters or {}).items()
+    }
+    return Entry(entries, source).by_name("name: value")

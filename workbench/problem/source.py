@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from workbench.text_files import home_expanded
 
 if TYPE_CHECKING:
     from workbench.problem.model import Problem
@@ -12,12 +13,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ProblemFile:
-    """A problem file, with other values for some of its parameters."""
+    """A problem in a YAML, JSON or Python file, with other values for some of its parameters."""
 
     path: str = ""
     parameters: dict[str, Any] = field(default_factory=dict)
 
     def build(self) -> Problem:
+        path = home_expanded(self.path)
+        if path.suffix.lower() == ".py":
+            from workbench.problem.script import read_script
+
+            return read_script(path, self.parameters)
         from workbench.problem.reader import read_problem
 
-        return read_problem(Path(self.path), self.parameters)
+        return read_problem(path, self.parameters)

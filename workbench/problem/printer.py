@@ -1,0 +1,89 @@
+"""Expressions as the text of formulas, in time and space linear in their number."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from workbench.calculus.parser import MAX_DEPTH
+
+if TYPE_CHECKING:
+    from workbench.problem.expression import Expression
+
+# A part becomes a definition past these lengths: where it is repeated, and anywhere.
+_LONGEST_REPEATED = 120
+_LONGEST = 10_000
+
+_RELATION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)
+_BINDING = {"<=": _RELATION, ">=": _RELATION, "==": _RELATION, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
+
+
+class _Text(NamedTuple):
+    text: str
+    binding: int = _ATOM
+    depth: int = 0  # at least half the parser's count
+
+    def binding_at_least(self, binding: int) -> _Text:
+        return self if self.binding >= binding else _Text(f"({self.text})", _ATOM, self.depth + 1)
+
+
+class Printer:
+    """Prints `roots` together. Long, deep and repeated pieces go to `parts`, a list of definitions in order."""
+
+    def __init__(self, roots: Iterable[Expression]) -> None:
+        self.parts: dict[str, str] = {}
+        self.tables: list[Expression] = []  # the calls of measured inputs
+        self._texts: dict[int, _Text] = {}
+        roots = list(roots)
+        order = _in_order(roots)
+        uses = Counter(map(id, [*roots, *(operand for expression in order for operand in expression.operands)]))
+        for expression in order:
+            printed = _printed(expression, [self._texts[id(operand)] for operand in expression.operands])
+            for operand in map(id, expression.operands):
+                uses[operand] -= 1
+                if not uses[operand]:
+                    del self._texts[operand]
+            longest = _LONGEST_REPEATED if uses[id(expression)] > 1 else _LONGEST
+            can_be_named = expression.head != "integral" and printed.binding != _RELATION
+            if can_be_named and (len(printed.text) > longest or printed.depth > MAX_DEPTH // 3):
+                name = f"_part{len(self.parts) + 1}"
+                self.parts[name], printed = printed.text, _Text(name)
+            self._texts[id(expression)] = printed
+            if expression.table is not None:
+                self.tables.append(expression)
+
+    def text(self, root: Expression) -> str:
+        return self._texts[id(root)].text
+
+
+def _in_order(roots: list[Expression]) -> list[Expression]:
+    """Each expression once, after its operands. By identity, since `==` on expressions builds a constraint."""
+    done: dict[int, Expression] = {}
+    pending = roots[::-1]
+    while pending:
+        if missing := [operand for operand in pending[-1].operands if id(operand) not in done]:
+            pending += missing[::-1]
+        else:
+            done[id(pending[-1])] = pending[-1]
+            pending.pop()
+    return list(done.values())
+
+
+def _printed(expression: Expression, operands: list[_Text]) -> _Text:
+    head = expression.head
+    if not operands:
+        return _Text(head, _SIGNED if head.startswith("-") else _ATOM)
+    if head == "-" and len(operands) == 1:
+        operand = operands[0].binding_at_least(_POWER)
+        return _Text(f"-{operand.text}", _SIGNED, operand.depth)
+    if head == "^":
+        base, exponent = (operand.binding_at_least(_ATOM) for operand in operands)
+        return _Text(f"{base.text}^{exponent.text}", _POWER, max(base.depth, exponent.depth + 1))
+    if head in _BINDING:
+        binding = _BINDING[head]
+        left, right = operands[0].binding_at_least(binding), operands[1].binding_at_least(binding + 1)
+        sign = head if binding == _PRODUCT else f" {head} "
+        return _Text(left.text + sign + right.text, binding, max(left.depth, right.depth))
+    arguments = ", ".join(operand.text for operand in operands)
+    return _Text(f"{head}({arguments})", _ATOM, 1 + max(operand.depth for operand in operands))

@@ -1,0 +1,135 @@
+"""The names of a problem, and the formulas, numbers and intervals that are written with them."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+
+from workbench.calculus.graph import Node, Op, constant, substitute
+from workbench.calculus.parser import CONSTANTS, FUNCTIONS, UnknownNameError, parse
+from workbench.calculus.slips import DECIMAL_COMMA
+from workbench.calculus.spelling import is_name, plain, quoted
+from workbench.errors import InputError
+from workbench.problem import limits
+from workbench.problem.entry import Entry
+from workbench.problem.model import HORIZON, TIME, Interval
+
+_RESERVED = {
+    "t": "the time",
+    **dict.fromkeys([*FUNCTIONS, "dot", "integral"], "a function"),
+    **dict.fromkeys([*CONSTANTS, "nan"], "a constant"),
+    **dict.fromkeys(["free", "null"], "the word for an open side"),
+}
+_INFINITY = re.compile(r"([-+]?) ?\.?inf(?:inity)?", re.IGNORECASE)
+
+
+class Scope:
+    """Every name is declared first and gets its value later, so that a name used too early has its own message."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Node] = {"t": TIME, "T": HORIZON}
+        self.functions: dict[str, Callable[[Node], Node]] = {}
+        self._declared: dict[str, tuple[str, Entry]] = {}
+        # For each node so far: its operations with shared parts written out.
+        self._sizes: dict[Node, int] = {}
+
+    def declare(self, kind: str, entries: Mapping[str, Entry]) -> None:
+        for name, entry in entries.items():
+            if not is_name(name):
+                raise entry.error(
+                    f"{quoted(name)} is not a name. Use letters, digits and _, and begin with a letter, as in x1."
+                )
+            limits.require_at_most(limits.NAME_LENGTH, len(name), "characters in the name", entry)
+            if name in _RESERVED:
+                raise entry.error(f"'{name}' is {_RESERVED[name]} and cannot also be a {kind}. Choose another name.")
+            if name in self._declared:
+                other_kind, other = self._declared[name]
+                line = f" (line {other.line})" if other.line else ""
+                raise entry.error(f"'{name}' is both a {other_kind}{line} and a {kind}. Rename one of them.")
+            self._declared[name] = kind, entry
+            self.values.pop(name, None)
+
+    def settle_horizon(self, horizon: Interval) -> None:
+        """Put a fixed horizon's value in place of `HORIZON`. A free one needs the name T for itself."""
+        if not horizon.is_point and "T" in self._declared:
+            kind, entry = self._declared["T"]
+            raise entry.error(f"'T' is the free horizon and cannot also be a {kind}. Rename it, or fix the horizon.")
+        if horizon.is_point:
+            fixed = substitute(list(self.values.values()), {HORIZON: constant(horizon.low)})
+            self.values = dict(zip(self.values, fixed, strict=True))
+
+    def formula(self, entry: Entry) -> Node:
+        text = formula_text(entry)
+        try:
+            node = parse(text, self.values, self.functions)
+        except UnknownNameError as error:
+            raise entry.error(self._why_unknown(error, entry)) from None
+        except InputError as error:
+            raise entry.error(str(error)) from None
+        if self._size(node) > limits.OPERATIONS_WRITTEN_OUT:
+            raise entry.error(
+                f"With its definitions written out, the formula passes the limit of {limits.OPERATIONS_WRITTEN_OUT:,} "
+                "operations. Use fewer levels of definitions that each repeat the one before."
+            )
+        limits.require_at_most(limits.OPERATIONS, len(self._sizes), "operations so far", entry)
+        return node
+
+    def number(self, entry: Entry, *, finite: bool = True) -> float:
+        return constant_value(self.formula(entry), entry, finite=finite)
+
+    def interval(self, entry: Entry) -> Interval:
+        """A value, `[low, high]` with null for an open side, or `free`."""
+        if is_open(entry):
+            return Interval()
+        if isinstance(entry.value, str):
+            return Interval(value := self.number(entry), value)
+        if not isinstance(entry.value, list) or len(entry.value) != 2:
+            comma = f". {DECIMAL_COMMA[:-1]}" if isinstance(entry.value, list) and len(entry.value) > 2 else ""
+            raise entry.unexpected(f"a value, [low, high] or free{comma}")
+        low, high = (
+            default if is_open(side) else self.number(side, finite=False)
+            for side, default in zip(entry.value, Interval(), strict=True)
+        )
+        if low > high or low == math.inf or high == -math.inf:
+            raise entry.error(f"The bounds [{low:.12g}, {high:.12g}] are crossed. Write [low, high], the lower first.")
+        return Interval(low, high)
+
+    def _why_unknown(self, error: UnknownNameError, entry: Entry) -> str:
+        if error.name not in self._declared:
+            return str(error)
+        kind, declaration = self._declared[error.name]
+        if declaration is entry:
+            return f"'{error.name}' refers to itself. Write it in terms of the names above it."
+        if declaration.path[:1] == entry.path[:1]:
+            return f"'{error.name}' is defined further down, and names are defined in order. Move it above this one."
+        return f"The {kind} '{error.name}' cannot be read here. Use numbers and parameters."
+
+    def _size(self, root: Node) -> int:
+        """Visits only new nodes, so that a long chain of definitions takes linear time."""
+        sizes, pending = self._sizes, [root]
+        while pending:
+            node = pending[-1]
+            if missing := [arg for arg in node.args if arg not in sizes]:
+                pending += missing
+            else:
+                sizes[pending.pop()] = sum(map(sizes.__getitem__, node.args), bool(node.args))
+        return sizes[root]
+
+
+def formula_text(entry: Entry) -> str:
+    """The text of a formula, with YAML's and JSON's words for infinity and NaN as the parser spells them."""
+    text = entry.text().strip()
+    if infinity := _INFINITY.fullmatch(text.replace("−", "-")):
+        return f"{infinity[1]}inf"
+    return "nan" if text.lower() == ".nan" else text
+
+
+def is_open(entry: Entry) -> bool:
+    return entry.value is None or (isinstance(entry.value, str) and entry.value.strip().lower() in ("free", "null"))
+
+
+def constant_value(node: Node, entry: Entry, *, finite: bool = True) -> float:
+    if node.op is not Op.CONSTANT:
+        raise entry.error(f"{quoted(plain(entry.text()))} is not a constant. Write it with numbers and parameters.")
+    if math.isnan(node.payload) or (finite and math.isinf(node.payload)):
+        raise entry.error(f"{quoted(plain(entry.text()))} is not finite. Give a finite value.")
+    return float(node.payload)

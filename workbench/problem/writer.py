@@ -1,0 +1,75 @@
+"""A checked problem as a clean file, which reloads to the same problem and which any YAML reader takes as meant.
+
+Formulas keep their names and parameters, so that the file can be run again with other values.
+"""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+
+from workbench.calculus.spelling import plain
+from workbench.problem.entry import Entry
+from workbench.problem.measured import Copy
+from workbench.problem.model import Problem
+from workbench.problem.scope import formula_text, is_open
+
+PROBLEM_FILE = "problem.yaml"
+
+_BARE = re.compile(r"(-?[\w(.]|\+)[\w ()+\-*/^.,;<>=|']*")
+# What YAML 1.1 would read as a boolean, as null, as a date or as a malformed number.
+_RETYPED = re.compile(r"(yes|no|on|off|true|false|null)$|\d{4}-\d|[-+]?0[bx]|[-+]?\.(inf|nan)$", re.IGNORECASE)
+
+
+def problem_text(
+    problem: Problem,
+    horizon: Entry,
+    named: Mapping[str, Mapping[str, Entry]],
+    relations: Sequence[Entry],
+    copies: Mapping[str, Copy],
+) -> str:
+    """`named` holds the sections that are mappings, and `copies` the measured inputs that have a file."""
+
+    def section(key: str, values: Mapping[str, str]) -> list[str]:
+        return [f"{key}:", *(f"  {_scalar(name)}: {value}" for name, value in values.items())] if values else []
+
+    def formulas(key: str) -> list[str]:
+        return section(key, {name: _value(entry) for name, entry in named[key].items() if entry.value is not None})
+
+    def intervals(key: str) -> list[str]:
+        return section(key, {name: _interval(entry) for name, entry in named[key].items()})
+
+    measured = {name: copies[name].file_name if name in copies else _value(e) for name, e in named["measured"].items()}
+    lines = [
+        *([f"description: {_scalar(problem.description)}"] if problem.description else []),
+        f"name: {_scalar(problem.name)}",
+        f"horizon: {_interval(horizon)}",
+        *formulas("parameters"),
+        *section("measured", measured),
+        *formulas("define"),
+        *formulas("dynamics"),
+        *(intervals("controls") or ["controls: {}"]),
+        *formulas("start"),
+        *intervals("end"),
+        *formulas("cost"),
+        *(["constraints:", *(f"  - {_scalar(entry.text())}" for entry in relations)] if relations else []),
+        *formulas("guess"),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _interval(entry: Entry) -> str:
+    if not isinstance(entry.value, list):
+        return "free" if is_open(entry) else _value(entry)
+    sides = ("inf" if is_open(side) else _value(side, in_brackets=True) for side in entry.value)
+    return f"[{', '.join('null' if side.lstrip('+-') == 'inf' else side for side in sides)}]"
+
+
+def _value(entry: Entry, in_brackets: bool = False) -> str:
+    if isinstance(entry.value, list):
+        return f"[{', '.join(_value(item, in_brackets=True) for item in entry.value)}]"
+    return _scalar(plain(formula_text(entry)), in_brackets)
+
+
+def _scalar(text: str, in_brackets: bool = False) -> str:
+    bare = _BARE.fullmatch(text) and not _RETYPED.match(text) and not (in_brackets and "," in text)
+    return text if bare else json.dumps(text, ensure_ascii=False)

@@ -1,0 +1,164 @@
+"""Tables of numbers, as programs and spreadsheets write them."""
+
+import csv
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.calculus.spelling import plain, quoted
+from workbench.errors import InputError, alternatives
+from workbench.table_cells import CellError, cell_values, is_number
+from workbench.text_files import read_text, with_plain_spaces
+
+MAX_LINES = 1_000_000
+MAX_LINE_LENGTH = 100_000
+MAX_NUMBERS = 5_000_000  # in the columns that are read
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")  # on a tie the earlier wins, since the later ones also occur inside numbers
+_SAMPLE = 20  # lines that decide the delimiter
+_PREAMBLE = 200  # lines in which the data must begin
+_UNIT = re.compile(r"\[[^\[\]]*\]$|\([^()]*\)$")
+_INDEX = re.compile(r"|index|unnamed: \d+|#", re.IGNORECASE)
+
+
+def read_table(path: str | os.PathLike[str]) -> "Table":
+    return Table(read_text(path), str(path))
+
+
+class Table:
+    """Rows of numbers under an optional header, above which there may be a title. Messages call it `source`."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        self._lines = self._split_lines(with_plain_spaces(text).replace("−", "-"))
+        sample = list(islice(filter(_holds_data, reversed(self._lines)), _SAMPLE))
+        self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
+        self._first, first_row = self._first_data_row()
+        self._header_line, self._header = self._find_header(len(first_row))
+        self._width = len(self._header or first_row)
+        self._blank = [column >= len(first_row) or not first_row[column] for column in range(self._width)]
+
+    def data_columns(self) -> list[int]:
+        """All columns but the empty ones and an index, as pandas writes one."""
+        if not self._header:
+            return [column for column in range(self._width) if not self._blank[column]]
+        return [column for column, name in enumerate(self._header) if not _INDEX.fullmatch(name)]
+
+    def position(self, name: str, taken: Sequence[str] = ()) -> int | None:
+        """The column called `name`, or else so in another letter case unless that spelling is `taken`."""
+        exact = [column for column, title in enumerate(self._header) if name in (title, _bare(title))]
+        found = exact or [
+            column
+            for column, title in enumerate(map(_bare, self._header))
+            if title.casefold() == _bare(name).casefold() and title not in taken
+        ]
+        if len(found) > 1:
+            raise self._error(self._header_line, f"{len(found)} columns are called {quoted(name)}. Keep one.")
+        return found[0] if found else None
+
+    def find(self, names: Sequence[str]) -> list[int]:
+        """The column of each name."""
+        if not self._header:
+            raise self._error(self._first + 1, f"The table has no header. Add a first line such as {','.join(names)}.")
+        columns: list[int] = []
+        for name in names:
+            column = self.position(name, names)
+            if column is None or column in columns:
+                titles = [quoted(title)[1:-1] for title in self._header if title and title not in names]
+                remedy = alternatives(name, titles) if titles else "Add it."
+                raise self._error(self._header_line, f"There is no column {quoted(name)}. {remedy}")
+            columns.append(column)
+        return columns
+
+    def numbers(self, columns: Sequence[int]) -> tuple[Floats, list[int]]:
+        """The finite numbers in `columns`, (rows, columns), and the line of each row."""
+        cells: list[str] = []
+        lines: list[int] = []
+        for line, row in self._rows():
+            if len(row) > self._width and any(cell.strip() for cell in row[self._width :]):
+                raise self._error(
+                    line,
+                    f"The row has {len(row)} cells, and the table {self._width} columns. "
+                    "Name every column; with decimal commas, separate the columns by semicolons.",
+                )
+            if len(cells) >= MAX_NUMBERS:
+                raise self._error(line, f"The table passes the limit of {MAX_NUMBERS:,} numbers. Thin it out.")
+            row += [""] * (self._width - len(row))
+            cells += [row[column] for column in columns]
+            lines.append(line)
+        try:
+            return np.reshape(cell_values(cells, self._delimiter), (len(lines), len(columns))), lines
+        except CellError as error:
+            place, position = divmod(error.position, len(columns))
+            column = quoted(self._header[columns[position]]) if self._header else columns[position] + 1
+            raise self._error(lines[place], f"In column {column}, {error}") from None
+
+    def _split_lines(self, text: str) -> list[str]:
+        if text.count("\n") > MAX_LINES:
+            raise InputError(f"{self.source} has more lines than the limit of {MAX_LINES:,}. Thin it out.")
+        lines = text.split("\n")
+        if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+            message = f"The line passes the limit of {MAX_LINE_LENGTH:,} characters. Write one row a line."
+            raise self._error(lines.index(longest) + 1, message)
+        return lines
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        for number, line in enumerate(self._lines[self._first :], self._first + 1):
+            if _holds_data(line):
+                yield number, _cells(line, self._delimiter)
+
+    def _first_data_row(self) -> tuple[int, list[str]]:
+        candidates = ((index, line) for index, line in enumerate(self._lines) if _holds_data(line))
+        rows = [(index, _trimmed(line, self._delimiter)) for index, line in islice(candidates, _PREAMBLE)]
+        # A title may hold a number, as in "Year,2024", but then a line without numbers follows: the header.
+        numeric = [any(map(is_number, row)) for _, row in rows]
+        for (index, row), here, following in zip(rows, numeric, [*numeric[1:], True], strict=False):
+            if here and (following or sum(map(is_number, row)) >= 2):
+                return index, row
+        raise InputError(f"{self.source} has no rows of numbers. Write a header such as t,u and one row a line.")
+
+    def _find_header(self, width: int) -> tuple[int, list[str]]:
+        """The nearest line above the data that names the columns. A comment must do so with just the right count."""
+        for index in reversed(range(max(0, self._first - _PREAMBLE), self._first)):
+            line = self._lines[index]
+            names = _trimmed(line.lstrip("# ") if line.startswith("#") else line, self._delimiter)
+            only_units = not any(_UNIT.sub("", name) for name in names)
+            if not only_units and not line.lower().startswith("sep=") and (_holds_data(line) or len(names) == width):
+                is_title = len(names) == 1 < width
+                return (0, []) if is_title else (index + 1, names)
+        return 0, []
+
+    def _error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.source}, line {line}: {message}")
+
+
+def _holds_data(line: str) -> bool:
+    return line.strip(' \t;,|"')[:1] not in ("", "#") or line.startswith(("#N/A", "#DIV", "#VALUE", "#REF", "#NUM"))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if '"' in line:
+        return next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+    return line.split(None if delimiter == " " else delimiter)
+
+
+def _trimmed(line: str, delimiter: str) -> list[str]:
+    cells = [cell.strip() for cell in _cells(line, delimiter)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """How well `delimiter` splits `lines`: into many numbers, and into little else."""
+    numeric = [is_number(cell) for line in lines for cell in _trimmed(line[:2000], delimiter) if cell]
+    return sum(numeric), -len(numeric)
+
+
+def _bare(title: str) -> str:
+    """A column's name without its unit: `t [s]` is `t`."""
+    return plain(_UNIT.sub("", title))
