@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,9 +19,11 @@ from workbench.simulation.control import Control
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 PLOTS = ("control", "states", "convergence", "certificate")
 
+_STATES_LISTED = 8
 _TRACE_COLUMNS = ("iteration", "functional", "stationarity", "step", "cells", "seconds")
 
 
@@ -76,6 +79,43 @@ class Result:
         from workbench.results.folder import save_result
 
         return save_result(self, folder, plots=plots, overwrite=overwrite)
+
+    def plot(self, kind: str | None = None) -> Figure:
+        """A matplotlib figure of "control", "states", "convergence" or "certificate"; by default an overview.
+
+        A notebook shows it, and its `savefig` writes it as PDF, SVG or PNG. No window opens.
+        """
+        from workbench.results.plots import draw
+
+        return draw(self, kind)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result({self.problem.name!r}, status='{self.status}', cost={self.cost:.9g}, "
+            f"endpoint_error={self.endpoint_error:.2g}, iterations={self.iterations})"
+        )
+
+    def _repr_html_(self) -> str:
+        problem = self.problem
+        ends = [f"{name} = {value:.7g}" for name, value in self.final_state.items()]
+        facts = {
+            "cost": problem.has_cost and f"{self.cost:.9g}",
+            "horizon": not problem.horizon.is_point and f"{self.control.times[-1]:.9g}",
+            "end-point error": f"{self.endpoint_error:.2g}",
+            "path error": problem.path_constraints and f"{self.path_error:.2g}",
+            "integral error": problem.integral_constraints and f"{self.integral_error:.2g}",
+            "final state": ", ".join(ends[:_STATES_LISTED] + ["…"] * (len(ends) > _STATES_LISTED)),
+            "stationarity": f"{self.stationarity:.2g}",
+            "method": self.config.get("method"),
+            "iterations": f"{self.iterations} in {self.seconds:.3g} s",
+        }
+        left = 'style="text-align: left"'
+        rows = (f"<tr><th {left}>{k}</th><td {left}>{html.escape(str(v))}</td></tr>" for k, v in facts.items() if v)
+        # The classes keep a notebook from typesetting what stands between dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(problem.name)}: {self.status}.</b> '
+            f"{html.escape(self.message)}</p><table>{''.join(rows)}</table></div>"
+        )
 
     def _trace_table(self) -> Table:
         header = list(dict.fromkeys(name for row in self._trace for name in row))
