@@ -1,5 +1,8 @@
 """The built-in components of the kind `penalty`."""
 
 from workbench.registry import Component
+from workbench_plugins.penalty.fixed import Fixed
 
-COMPONENTS: list[Component] = []
+COMPONENTS = [
+    Component("penalty", "fixed", Fixed),
+]
