@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from workbench.descent.components import Ray as Ray
     from workbench.descent.status import Status as Status
     from workbench.errors import InputError as InputError
+    from workbench.experiments.comparison.comparing import compare as compare
     from workbench.loading import load_problem as load_problem
     from workbench.problem.definition import define_problem as define_problem
     from workbench.problem.expression import Expression as Expression
@@ -59,6 +60,7 @@ _HOMES = {
     "define_problem": "problem.definition",
     "dot": "problem.functions",
     "exp": "problem.functions",
+    "compare": "experiments.comparison.comparing",
     "hookimpl": "registry",
     "integral": "problem.functions",
     "load_problem": "loading",

@@ -15,15 +15,15 @@ SUMMARY = "result.json"
 
 def require_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
     """Refuse a folder that cannot take files of these names. It need not exist, and is not created."""
-    with _explaining(folder):
+    with explaining(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists() or path.is_symlink())
         if not nearest.is_dir():
-            raise InputError(f"Cannot write the run to {folder}: {nearest} is not a folder. Choose another place.")
+            raise InputError(f"Cannot write to {folder}: {nearest} is not a folder. Choose another place.")
         # Permission bits do not tell of read-only mounts or quotas; only trying does.
         tempfile.TemporaryFile(dir=nearest).close()
         taken = [name for name in names if os.path.lexists(folder / name)]
         if blocking := [name for name in taken if (folder / name).is_dir()]:
-            raise InputError(f"Cannot write the run to {folder}: {blocking[0]} is a folder. Choose another place.")
+            raise InputError(f"Cannot write to {folder}: {blocking[0]} is a folder. Choose another place.")
         if taken and not overwrite:
             raise _occupied(folder, taken)
 
@@ -31,7 +31,7 @@ def require_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
 @contextmanager
 def staging(folder: Path, overwrite: bool) -> Iterator[Path]:
     """A hidden folder to write in. Its files move to `folder` when the block ends without an error."""
-    with _explaining(folder):
+    with explaining(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".saving-", dir=folder) as stage:
             yield Path(stage)
@@ -72,8 +72,9 @@ def _occupied(folder: Path, taken: list[str]) -> InputError:
 
 
 @contextmanager
-def _explaining(folder: Path) -> Iterator[None]:
+def explaining(folder: Path) -> Iterator[None]:
+    """Turn a failure to write in `folder` into an `InputError`."""
     try:
         yield
     except OSError as error:
-        raise InputError(f"Cannot write the run to {folder}: {error.strerror}. Choose another place.") from None
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another place.") from None

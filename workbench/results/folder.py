@@ -19,9 +19,10 @@ from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.problem.model import Problem
 from workbench.results.destination import SUMMARY, require_free, staging
+from workbench.results.numeric_csv import NumericTable, read_table, write_table
 from workbench.results.result import PLOTS, Result
-from workbench.results.tables import Table, read_table, write_table
 from workbench.simulation.control import Control
+from workbench.text_files import home_expanded
 
 FORMAT = 1
 
@@ -44,11 +45,8 @@ def check_destination(
     folder: str | os.PathLike[str], problem: Problem, *, plots: bool = True, overwrite: bool = False
 ) -> Path:
     """The path that a run of `problem` would be saved to, or the `InputError` that saving would raise."""
-    path = Path(os.path.expanduser(folder))  # noqa: PTH111 (Path.expanduser raises for a name such as ~draft)
+    path = home_expanded(folder)
     own = [SUMMARY, "config.yaml", *_TABLES, *(f"{name}.png" for name in PLOTS if plots)]
-    for name in problem.files:
-        if name.lower() in own:
-            raise InputError(f"The problem's table {name} has the name of a file that a run writes. Rename it.")
     require_free(path, [*own, *problem.files], overwrite)
     return path
 
@@ -104,24 +102,24 @@ def _summary(result: Result) -> dict[str, Any]:
     }
 
 
-def _tables(result: Result) -> dict[str, Table]:
+def _tables(result: Result) -> dict[str, NumericTable]:
     control, header = result.control, ["t", *result.control.names]
     iterates = [
         np.column_stack([np.full_like(early.times, iteration), early.times, early.values])
         for iteration, early in result._snapshots.items()
     ]
     tables = {
-        "control.csv": Table(header, np.column_stack([control.times, control.values])),
-        "trajectory.csv": Table(list(result._trajectory), np.column_stack(list(result._trajectory.values()))),
+        "control.csv": NumericTable(header, np.column_stack([control.times, control.values])),
+        "trajectory.csv": NumericTable(list(result._trajectory), np.column_stack(list(result._trajectory.values()))),
         "trace.csv": result._trace_table(),
-        "iterates.csv": Table(["iteration", *header], np.vstack([np.empty((0, 1 + len(header))), *iterates])),
+        "iterates.csv": NumericTable(["iteration", *header], np.vstack([np.empty((0, 1 + len(header))), *iterates])),
     }
     if certificate := result.certificate:
         header, columns = ["t", "residual"], [certificate.times, certificate.residual]
         if certificate.costates is not None:
             header += [f"costate_{name}" for name in result.problem.states]
             columns.append(certificate.costates)
-        tables["certificate.csv"] = Table(header, np.column_stack(columns))
+        tables["certificate.csv"] = NumericTable(header, np.column_stack(columns))
     return tables
 
 
@@ -140,7 +138,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """The run that `Result.save` or `workbench run` wrote to this folder. Nothing is solved or integrated again."""
     from workbench.problem.reader import read_problem
 
-    path = Path(os.path.expanduser(folder))  # noqa: PTH111
+    path = home_expanded(folder)
     path = path.parent if path.name == SUMMARY else path
     summary = _read_summary(path)
     with _reading(path / SUMMARY):
@@ -157,7 +155,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         config = dict(yaml.safe_load((path / "config.yaml").read_bytes()))
     problem = replace(read_problem(path / "problem.yaml", {}), name=name)
 
-    def table(file: str, *first_columns: str) -> Table:
+    def table(file: str, *first_columns: str) -> NumericTable:
         with _reading(path / file):
             return _checked(read_table(path / file), first_columns, rows[file])
 
@@ -204,7 +202,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def _checked(table: Table, first_columns: Sequence[str], rows: int) -> Table:
+def _checked(table: NumericTable, first_columns: Sequence[str], rows: int) -> NumericTable:
     if list(table.header[: len(first_columns)]) != list(first_columns):
         raise ValueError(f"its columns do not begin with {', '.join(first_columns)}")
     if len(table.values) != rows:

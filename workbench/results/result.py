@@ -14,7 +14,7 @@ from workbench.arrays import Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
 from workbench.problem.model import Problem
-from workbench.results.tables import Table
+from workbench.results.numeric_csv import NumericTable
 from workbench.simulation.control import Control
 
 if TYPE_CHECKING:
@@ -117,6 +117,6 @@ class Result:
             f"{html.escape(self.message)}</p><table>{''.join(rows)}</table></div>"
         )
 
-    def _trace_table(self) -> Table:
+    def _trace_table(self) -> NumericTable:
         header = list(dict.fromkeys(name for row in self._trace for name in row))
-        return Table.of_rows(header or _TRACE_COLUMNS, self._trace)
+        return NumericTable.of_rows(header or _TRACE_COLUMNS, self._trace)

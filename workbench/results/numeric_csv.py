@@ -12,12 +12,12 @@ from workbench.arrays import Floats
 _COUNTERS = ("iteration", "cells")
 
 
-class Table(NamedTuple):
+class NumericTable(NamedTuple):
     header: Sequence[str]
     values: Floats  # (rows, columns)
 
     @classmethod
-    def of_rows(cls, header: Sequence[str], rows: Iterable[Mapping[str, float]]) -> "Table":
+    def of_rows(cls, header: Sequence[str], rows: Iterable[Mapping[str, float]]) -> "NumericTable":
         values = [[row.get(name, np.nan) for name in header] for row in rows]
         return cls(header, np.array(values, float).reshape(-1, len(header)))
 
@@ -36,14 +36,14 @@ class Table(NamedTuple):
         return zip(*(column.tolist() for column in columns), strict=True)
 
 
-def write_table(path: Path, table: Table) -> None:
+def write_table(path: Path, table: NumericTable) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(table.header)
         writer.writerows(table.plain_rows())
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path) -> NumericTable:
     """Raises `ValueError`, with the line, unless this is a header above whole rows of numbers."""
     with path.open(encoding="utf-8-sig", newline="") as file:
         lines = csv.reader(file)
@@ -57,4 +57,4 @@ def read_table(path: Path) -> Table:
                 rows.append(list(map(float, cells)))
             except ValueError:
                 raise ValueError(f"line {lines.line_num} holds something that is not a number") from None
-    return Table(header, np.array(rows, float).reshape(-1, len(header)))
+    return NumericTable(header, np.array(rows, float).reshape(-1, len(header)))

@@ -1,0 +1,1 @@
+"""Comparing logged runs: selection from MLflow, ranking, tables, plots and the report."""

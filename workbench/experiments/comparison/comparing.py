@@ -1,0 +1,41 @@
+"""A comparison from end to end."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from workbench.experiments.comparison.selection import select
+from workbench.experiments.comparison.study import Study, arrange
+from workbench.experiments.store import open_store
+from workbench.text_files import home_expanded
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import pandas as pd
+
+
+def compare(*runs: str, baseline: str | None = None, out: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+    """The table of the last sweep in MLflow, or of the runs and sweeps with these ids or names: one row a run.
+
+    Each problem's runs are ranked, and held against `baseline`: a solver such as "nearest_point=mdm" or just "mdm",
+    by default the first. With `out`, that folder gets the report, the plots, and the table as CSV and LaTeX.
+    """
+    return conduct(runs, baseline, out)[1]
+
+
+def conduct(
+    names: Sequence[str], baseline: str | None, out: str | os.PathLike[str] | None
+) -> tuple[Study, pd.DataFrame]:
+    store = open_store(create=False)
+    study = arrange(select(store, names), baseline)
+
+    from workbench.experiments.comparison.tables import frame
+
+    runs = frame(study)
+    if out is not None:
+        from workbench.experiments.comparison.report import write_report
+
+        write_report(study, runs, store, home_expanded(out))
+    return study, runs

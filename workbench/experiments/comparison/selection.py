@@ -1,0 +1,142 @@
+"""Finding the runs to compare in MLflow, and fetching their files."""
+
+from __future__ import annotations
+
+import math
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from workbench.errors import InputError, alternatives
+from workbench.experiments import schema
+from workbench.experiments.store import Store, StoreError, explain, masked
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+UNFINISHED = "unfinished"
+
+_PAGE = 1000
+_DOWNLOADS_AT_ONCE = 4
+_ID_BEGINNING = re.compile("[0-9a-f]{6,32}")
+_NAMES_SUGGESTED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedRun:
+    id: str
+    name: str
+    began: int
+    params: Mapping[str, str]
+    metrics: Mapping[str, float]
+    tags: Mapping[str, str]
+    artifacts: str
+
+    @property
+    def status(self) -> str:
+        return self.tags.get(schema.STATUS, UNFINISHED)
+
+    def figure(self, name: str) -> float:
+        """One of `schema.FIGURES`. A run that has not ended has none, whatever its series have reached."""
+        return math.nan if self.status == UNFINISHED else self.metrics.get(name, math.nan)
+
+
+class Selection(NamedTuple):
+    title: str
+    runs: list[LoggedRun]
+    sweeps: list[LoggedRun]
+
+
+class Curves(NamedTuple):
+    trace: pd.DataFrame
+    control: pd.DataFrame
+
+
+def select(store: Store, names: Sequence[str]) -> Selection:
+    """The runs and the jobs of the sweeps named. With no name: the last sweep, or every run if there is no sweep."""
+    named = [_find(store, name) for name in names] or list(_search(store, _tagged(schema.KIND, schema.SWEEP), most=1))
+    title = ", ".join(f"{run.tags[schema.KIND]} {run.id[:8]}" for run in named)
+    sweeps = [run for run in named if run.tags[schema.KIND] == schema.SWEEP]
+    if not named:
+        title, named = "all runs", _in_order(_search(store, _tagged(schema.KIND, schema.RUN)))
+    runs: dict[str, LoggedRun] = {}
+    for run in named:
+        jobs = _in_order(_search(store, _tagged(schema.PARENT, run.id))) if run in sweeps else [run]
+        runs |= {job.id: job for job in jobs if job.tags.get(schema.KIND) == schema.RUN}
+    if not runs:
+        place = f"in {title}" if sweeps else f"in {masked(store.uri)}"
+        raise InputError(f"There are no runs {place}. Start some with `workbench run -m`, or name others.")
+    return Selection(title, list(runs.values()), sweeps)
+
+
+def _in_order(runs: Iterator[LoggedRun]) -> list[LoggedRun]:
+    return sorted(runs, key=lambda run: run.began)
+
+
+def _find(store: Store, name: str) -> LoggedRun:
+    """By its id, the beginning of its id, or its name. Of several runs with one name, the newest."""
+    ours = f"tags.`{schema.KIND}` != ''"
+    if _ID_BEGINNING.fullmatch(name):
+        found = list(_search(store, f"{ours} AND attributes.run_id LIKE '{name}%'", most=2))
+        if len(found) > 1:
+            raise InputError(f"Several runs have an id that begins with {name}. Give more of it.")
+        if found:
+            return found[0]
+    # Names are matched here, since MLflow's filters cannot quote every text.
+    recent = []
+    for run in _search(store, ours):
+        if run.name == name:
+            return run
+        recent.append(run.name)
+    suggestion = alternatives(name, dict.fromkeys(recent), _NAMES_SUGGESTED)
+    raise InputError(f"No run or sweep in {masked(store.uri)} has the id or name '{name}'. {suggestion}")
+
+
+def _tagged(tag: str, value: str) -> str:
+    return f"tags.`{tag}` = '{value}'"
+
+
+def _search(store: Store, condition: str, most: int | None = None) -> Iterator[LoggedRun]:
+    """The newest first."""
+    token = None
+    while True:
+        try:
+            page = store.client.search_runs(
+                [store.experiment_id], condition, max_results=most or _PAGE, page_token=token
+            )
+        except Exception as error:
+            cause = explain(error, store.uri)
+            raise StoreError(f"The runs in {masked(store.uri)} cannot be read: {cause}.") from None
+        yield from map(_logged, page)
+        if most or not (token := page.token):
+            return
+
+
+def _logged(run: Any) -> LoggedRun:
+    info, data = run.info, run.data
+    return LoggedRun(
+        info.run_id, info.run_name, info.start_time, data.params, data.metrics, data.tags, info.artifact_uri
+    )
+
+
+def fetch_curves(store: Store, runs: Sequence[LoggedRun]) -> dict[LoggedRun, Curves]:
+    """The trace and the control of each run whose artifacts can be read."""
+    import pandas as pd
+    from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+    def fetch(run: LoggedRun) -> Curves | None:
+        # Artifacts may have been deleted, or lie on another machine's disk. The table needs none of them.
+        try:
+            repository = get_artifact_repository(run.artifacts, tracking_uri=store.uri)
+            with tempfile.TemporaryDirectory() as folder:
+                trace, control = (repository.download_artifacts(name, folder) for name in ("trace.csv", "control.csv"))
+                columns = ["iteration", "seconds", "functional", "stationarity"]
+                return Curves(pd.read_csv(trace, usecols=columns, dtype=float), pd.read_csv(control, dtype=float))
+        except Exception:
+            return None
+
+    with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
+        return {run: curves for run, curves in zip(runs, pool.map(fetch, runs), strict=True) if curves is not None}

@@ -1,0 +1,122 @@
+"""Runs arranged by problem and solver, and each solver's score against a baseline."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import geometric_mean
+
+from workbench.errors import InputError, alternatives
+from workbench.experiments import schema
+from workbench.experiments.comparison.labels import grouped, problem_labels, solver_labels
+from workbench.experiments.comparison.ranking import Duel, Entry, Quality, duel, excesses, ranked, same_answer
+from workbench.experiments.comparison.selection import UNFINISHED, Selection
+
+
+@dataclass(frozen=True)
+class Score:
+    """One solver over all problems. The ratios are geometric means over the `alike` problems, and NaN without any."""
+
+    solver: str
+    problems: int
+    solved: int
+    first: int
+    duels: Mapping[str, Duel]  # against the baseline, by problem
+    alike: int  # problems on which it has the baseline's answer
+    time_ratio: float
+    iteration_ratio: float
+
+    def count(self, outcome: str) -> int:
+        return sum(fought.outcome == outcome for fought in self.duels.values())
+
+
+@dataclass(frozen=True)
+class Study:
+    selection: Selection
+    ranking: Mapping[str, Sequence[Entry]]  # by problem, the best first
+    solvers: Sequence[str]  # in the order of their first runs
+    baseline: str
+
+    @cached_property
+    def entries(self) -> dict[str, dict[str, Entry]]:
+        """By problem and solver. Of repeated runs, the newest that has ended speaks for the solver."""
+
+        def recency(entry: Entry) -> tuple[bool, int]:
+            return entry.run.status != UNFINISHED, entry.run.began
+
+        return {
+            problem: {entry.solver: entry for entry in sorted(rivals, key=recency)}
+            for problem, rivals in self.ranking.items()
+        }
+
+    @cached_property
+    def scores(self) -> list[Score]:
+        """The baseline, and then the others by their wins over it less their losses."""
+        scores = [self._score(solver) for solver in self.solvers]
+        return sorted(scores, key=lambda s: (s.solver != self.baseline, s.count("worse") - s.count("better"), -s.first))
+
+    @cached_property
+    def _firsts(self) -> Counter[str]:
+        return Counter(best.solver for best, *_ in self.ranking.values() if best.quality is not Quality.NO_ANSWER)
+
+    def _score(self, solver: str) -> Score:
+        own = [rivals[solver] for rivals in self.entries.values() if solver in rivals]
+        baselines = (self.entries[entry.problem].get(self.baseline) for entry in own)
+        pairs = [(entry, base) for entry, base in zip(own, baselines, strict=True) if base and base is not entry]
+        alike = [pair for pair in pairs if same_answer(*pair)]
+
+        def ratio(figure: str) -> float:
+            both = [(entry.run.figure(figure), base.run.figure(figure)) for entry, base in alike]
+            ratios = [mine / theirs for mine, theirs in both if mine > 0 and theirs > 0]
+            return geometric_mean(ratios) if ratios else math.nan
+
+        return Score(
+            solver,
+            problems=len(own),
+            solved=sum(entry.solved for entry in own),
+            first=self._firsts[solver],
+            duels={entry.problem: duel(entry, base) for entry, base in pairs},
+            alike=len(alike),
+            time_ratio=ratio("seconds"),
+            iteration_ratio=ratio("iterations"),
+        )
+
+    def cautions(self) -> list[str]:
+        """What a reader should know before trusting the figures."""
+        runs = self.selection.runs
+        machines = {run.tags[schema.MACHINE] for run in runs if schema.MACHINE in run.tags}
+        unfinished = sum(run.status == UNFINISHED for run in runs)
+        repeats = len(runs) - sum(map(len, self.entries.values()))
+        cautions = {
+            f"The runs come from {len(machines)} machines, so their times may not compare.": len(machines) > 1,
+            f"{unfinished} of the runs are still going, or were killed; they have no figures.": unfinished,
+            "Where a solver ran a problem more than once, its newest run counts against the baseline.": repeats,
+        }
+        return [text for text, applies in cautions.items() if applies]
+
+
+def arrange(selection: Selection, baseline: str | None) -> Study:
+    runs = selection.runs
+    swept = [key for sweep in selection.sweeps for key in json.loads(sweep.tags.get(schema.SWEPT, "[]"))]
+    problem_of, solver_of = problem_labels(runs), solver_labels(runs, swept)
+    ranking = {}
+    for problem, rivals in grouped(runs, problem_of.__getitem__).items():
+        judged = zip(rivals, excesses(rivals), strict=True)
+        ranking[problem] = ranked([Entry(run, problem, solver_of[run], excess) for run, excess in judged])
+    solvers = list(dict.fromkeys(solver_of[run] for run in runs))
+    return Study(selection, ranking, solvers, solvers[0] if baseline is None else _choose(baseline, solvers))
+
+
+def _choose(baseline: str, solvers: list[str]) -> str:
+    """The solver with this label, or the only one that has all these words as settings or as their values."""
+    if baseline in solvers:
+        return baseline
+    words = set(baseline.replace(",", " ").split())
+    found = [s for s in solvers if words <= {*s.split(), *(setting.partition("=")[2] for setting in s.split())}]
+    if len(found) > 1:
+        raise InputError(f"The baseline '{baseline}' fits several solvers. Choose from: {', '.join(found)}.")
+    if not found:
+        raise InputError(f"None of these runs has the solver '{baseline}'. {alternatives(baseline, solvers)}")
+    return found[0]

@@ -1,0 +1,49 @@
+"""MLflow's dashboard, served from this process.
+
+`mlflow server` starts processes of its own, which outlive a killed parent and show the store's password to `ps`.
+"""
+
+import os
+import signal
+import socket
+from collections.abc import Callable
+
+from workbench.errors import InputError
+from workbench.experiments.store import Store, sqlite_file, table_address
+
+DEFAULT_PORT = 5000
+
+_LOOPBACK = "127.0.0.1"
+_CLOSING_SECONDS = 1  # for requests that are under way
+
+
+def listen(port: int | None) -> socket.socket:
+    """A socket on loopback. With no port named, the default one, or any other if that is taken."""
+    try:
+        return socket.create_server((_LOOPBACK, DEFAULT_PORT if port is None else port))
+    except (OSError, OverflowError) as error:
+        if port is None:
+            return listen(0)
+        cause = os.strerror(error.errno or 0) if isinstance(error, OSError) else "ports go from 0 to 65535"
+        raise InputError(f"Cannot listen on port {port}: {cause}. Choose another, or leave --port out.") from None
+
+
+def serve(store: Store, listener: socket.socket, announce: Callable[[str], None]) -> None:
+    """Serve until SIGINT or SIGTERM. `announce` gets the address of the table of runs, once that can be opened."""
+    os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
+    import uvicorn
+    from mlflow.server.fastapi_app import app
+    from mlflow.server.handlers import initialize_backend_stores
+
+    file = sqlite_file(store.uri)
+    # MLflow creates this folder, by default in the current one.
+    artifacts = (file.parent / "mlruns").as_uri() if file else "mlflow-artifacts:/"
+    initialize_backend_stores(store.uri, store.uri, artifacts)
+    # A traceback from a database's driver may quote the password, so the server keeps no log.
+    config = uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=_CLOSING_SECONDS)
+    server = uvicorn.Server(config)
+    # uvicorn raises the signal again when it has stopped, which these then absorb.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, server.handle_exit)
+    announce(table_address(f"http://{_LOOPBACK}:{listener.getsockname()[1]}", store.experiment_id))
+    server.run([listener])
