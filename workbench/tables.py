@@ -1,7 +1,6 @@
 """Tables of numbers, as programs and spreadsheets write them."""
 
 import csv
-import os
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -12,7 +11,7 @@ from workbench.arrays import Floats
 from workbench.calculus.spelling import plain, quoted
 from workbench.errors import InputError, alternatives
 from workbench.table_cells import CellError, cell_values, is_number
-from workbench.text_files import read_text, with_plain_spaces
+from workbench.text_files import with_plain_spaces
 
 MAX_LINES = 1_000_000
 MAX_LINE_LENGTH = 100_000
@@ -25,20 +24,20 @@ _UNIT = re.compile(r"\[[^\[\]]*\]$|\([^()]*\)$")
 _INDEX = re.compile(r"|index|unnamed: \d+|#", re.IGNORECASE)
 
 
-def read_table(path: str | os.PathLike[str]) -> "Table":
-    return Table(read_text(path), str(path))
-
-
 class Table:
-    """Rows of numbers under an optional header, above which there may be a title. Messages call it `source`."""
+    """Rows of numbers under an optional header, above which there may be a title. Messages call it `source`.
 
-    def __init__(self, text: str, source: str) -> None:
+    Names that are `expected` in the header tell it from a row of units below it.
+    """
+
+    def __init__(self, text: str, source: str, expected: Sequence[str] = ()) -> None:
         self.source = source
         self._lines = self._split_lines(with_plain_spaces(text).replace("−", "-"))
         sample = list(islice(filter(_holds_data, reversed(self._lines)), _SAMPLE))
         self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
         self._first, first_row = self._first_data_row()
-        self._header_line, self._header = self._find_header(len(first_row))
+        self._header_line, self._header = self._find_header(len(first_row), expected)
+        self._titles = [_bare(title) for title in self._header]
         self._width = len(self._header or first_row)
         self._blank = [column >= len(first_row) or not first_row[column] for column in range(self._width)]
 
@@ -50,12 +49,13 @@ class Table:
 
     def position(self, name: str, taken: Sequence[str] = ()) -> int | None:
         """The column called `name`, or else so in another letter case unless that spelling is `taken`."""
-        exact = [column for column, title in enumerate(self._header) if name in (title, _bare(title))]
-        found = exact or [
-            column
-            for column, title in enumerate(map(_bare, self._header))
-            if title.casefold() == _bare(name).casefold() and title not in taken
-        ]
+        folded = _bare(name).casefold()
+        similar = [column for column, title in enumerate(self._titles) if title.casefold() == folded]
+        found = (
+            [column for column in similar if self._header[column] == name]
+            or [column for column in similar if self._titles[column] == name]
+            or [column for column in similar if self._titles[column] not in taken]
+        )
         if len(found) > 1:
             raise self._error(self._header_line, f"{len(found)} columns are called {quoted(name)}. Keep one.")
         return found[0] if found else None
@@ -121,16 +121,23 @@ class Table:
                 return index, row
         raise InputError(f"{self.source} has no rows of numbers. Write a header such as t,u and one row a line.")
 
-    def _find_header(self, width: int) -> tuple[int, list[str]]:
-        """The nearest line above the data that names the columns. A comment must do so with just the right count."""
+    def _find_header(self, width: int, expected: Sequence[str]) -> tuple[int, list[str]]:
+        """The line and the names of the header: the nearest above the data, unless that is a row of units."""
+        nearest = list(islice(self._lines_of_names(width), 2))
+        wanted = {_bare(name).casefold() for name in expected}
+        for line, names in nearest:
+            if len(names) >= width and not wanted.isdisjoint(_bare(name).casefold() for name in names):
+                return line, names
+        is_title = nearest and len(nearest[0][1]) == 1 < width
+        return nearest[0] if nearest and not is_title else (0, [])
+
+    def _lines_of_names(self, width: int) -> Iterator[tuple[int, list[str]]]:
         for index in reversed(range(max(0, self._first - _PREAMBLE), self._first)):
             line = self._lines[index]
             names = _trimmed(line.lstrip("# ") if line.startswith("#") else line, self._delimiter)
-            only_units = not any(_UNIT.sub("", name) for name in names)
-            if not only_units and not line.lower().startswith("sep=") and (_holds_data(line) or len(names) == width):
-                is_title = len(names) == 1 < width
-                return (0, []) if is_title else (index + 1, names)
-        return 0, []
+            # NumPy writes the header as a comment. Other comments rarely have a word for each column.
+            if any(map(_bare, names)) and not line.startswith("sep=") and (_holds_data(line) or len(names) == width):
+                yield index + 1, names
 
     def _error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.source}, line {line}: {message}")

@@ -10,6 +10,7 @@ NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+
 
 _SIGNS = {"−–—‐‑": "-", "×·⋅∙∗•": "*", "÷∕⁄": "/", "≤⩽≦": "<=", "≥⩾≧": ">=", "ˆ": "^", "π": "pi", "∞": "inf"}
 _PLAIN_SIGNS = str.maketrans({sign: plain for signs, plain in _SIGNS.items() for sign in signs})
+_ACCENTED = re.compile(r"\w[\u0300-\u036f]{1,3}")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LEADING_ZEROS = re.compile(r"(?<![\w.,:])(?<![0-9.][eE][-+])0+(?=[0-9])")
 
@@ -17,7 +18,7 @@ _LEADING_ZEROS = re.compile(r"(?<![\w.,:])(?<![0-9.][eE][-+])0+(?=[0-9])")
 def plain(text: str) -> str:
     """`text` on one line, with keyboard signs for those pasted from a paper, and `010` as `10`."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", with_plain_spaces(text))
+        text = _ACCENTED.sub(lambda letter: unicodedata.normalize("NFC", letter[0]), with_plain_spaces(text))
         text = _SUPERSCRIPT.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text)
         text = "".join(map(_plain_character, text)).translate(_PLAIN_SIGNS)
     return _LEADING_ZEROS.sub("", " ".join(text.split()))

@@ -11,7 +11,7 @@ from workbench.problem import limits
 from workbench.problem.checks import Role, Stated, check
 from workbench.problem.constraints import is_integral, read_constraint, refuse_crossed, single_relations
 from workbench.problem.entry import Entry
-from workbench.problem.measured import OpenTable, read_measured
+from workbench.problem.measured import ReadFile, read_measured
 from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem, rate_symbol
 from workbench.problem.scope import Scope, constant_value
 from workbench.problem.writer import PROBLEM_FILE, problem_text
@@ -39,11 +39,12 @@ _KINDS = {
     "dynamics": "state",
     "controls": "control",
 }
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
-def build(root: Entry, default_name: str, overrides: Mapping[str, Entry], open_table: OpenTable) -> Problem:
+def build(root: Entry, default_name: str, overrides: Mapping[str, Entry], read_file: ReadFile) -> Problem:
     """The problem that `root` states, with `overrides` in place of some of its parameters."""
-    return _Builder(root, overrides).problem(default_name, open_table)
+    return _Builder(root, overrides).problem(default_name, read_file)
 
 
 class _Builder:
@@ -66,10 +67,10 @@ class _Builder:
             self._scope.declare(kind, self._named[key])
         self._stated: list[Stated] = []
 
-    def problem(self, default_name: str, open_table: OpenTable) -> Problem:
+    def problem(self, default_name: str, read_file: ReadFile) -> Problem:
         scope, named = self._scope, self._named
         self._define("parameters")
-        copies = read_measured(named["measured"], scope, open_table)
+        copies = read_measured(named["measured"], scope, read_file)
         scope.values |= {name: symbol(name) for name in (*named["dynamics"], *named["controls"])}
         scope.values |= {f"dot({state})": rate_symbol(state) for state in named["dynamics"]}
         self._define("define")
@@ -115,7 +116,7 @@ class _Builder:
 
     def _line(self, key: str) -> str:
         text = self._sections[key].text("one line of text") if self._sections[key].value else ""
-        return " ".join("".join(character if character.isprintable() else " " for character in text).split())
+        return " ".join(_CONTROL_CHARACTERS.sub(" ", text).split())
 
     def _define(self, key: str) -> None:
         for name, entry in self._named[key].items():

@@ -24,8 +24,9 @@ def single_relations(section: Entry) -> list[Entry]:
     if isinstance(section.value, dict) and section.value:
         raise section.unexpected("a list, with '- ' before each constraint")
     entries = section.value if isinstance(section.value, list) else [section]
-    limits.require_at_most(limits.CONSTRAINTS, len(entries), "constraints", section)
-    return [entry.holding(text) for entry in entries if entry.value for text in _split(entry)]
+    relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry)]
+    limits.require_at_most(limits.CONSTRAINTS, len(relations), "constraints", section)
+    return relations
 
 
 def _split(entry: Entry) -> list[str]:

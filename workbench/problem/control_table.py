@@ -7,13 +7,13 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.problem.model import Problem
 from workbench.simulation.control import Control
-from workbench.tables import read_table
-from workbench.text_files import home_expanded
+from workbench.tables import Table
+from workbench.text_files import home_expanded, read_text
 
 
 def read_control(path: str | os.PathLike[str], problem: Problem) -> Control:
     """The column `t` and one for each control of `problem`. Bounds and horizon are for the caller to judge."""
-    table = read_table(home_expanded(path))
+    table = Table(read_text(home_expanded(path)), str(path), ["t", "time", *problem.controls])
     spelt_out = "time" not in problem.controls and table.position("t", problem.controls) is None
     time = "time" if spelt_out and table.position("time") is not None else "t"
     rows, lines = table.numbers(table.find([time, *problem.controls]))

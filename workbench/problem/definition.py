@@ -13,7 +13,6 @@ from workbench.problem.expression import Expression, as_expression
 from workbench.problem.measured import table_text
 from workbench.problem.model import Problem
 from workbench.problem.printer import Printer
-from workbench.tables import Table
 
 Formula = Expression | float | str
 Limits = Formula | Sequence[Formula | None] | None
@@ -63,7 +62,7 @@ def define_problem(
     tables = _tables(printer.tables)
     entries["define"] = _entry(printer.parts, ("define",), [])
     entries["measured"] = _entry({table: table for table in tables}, ("measured",), [])
-    return build(Entry(entries, _SOURCE), name, {}, lambda table: Table(table_text(tables[table]), table))
+    return build(Entry(entries, _SOURCE), name, {}, lambda table: table_text(tables[table]))
 
 
 def _flattened(constraints: Any) -> Iterator[Any]:

@@ -24,6 +24,7 @@ _JSON_SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}
 _REMEDIES = {
     "mapping values": "Check the indentation of this line, and put a value that contains ': ' in quotes.",
     "expected ':'": "Write 'name: value', with a space after the colon.",
+    "nesting depth": f"The limit is {limits.YAML_DEPTH} levels.",
     "flow": "Close every [ and {, and put a formula that stands inside them in quotes.",
     "quoted scalar": "Close the quote, and use single quotes around a backslash.",
 }
@@ -103,7 +104,8 @@ class _Composer:
             add_once(entries, name, entry)
         if merged := entries.pop("<<", None):
             for other in merged.value if isinstance(merged.value, list) else [merged]:
-                entries = other.by_name("name: value") | entries
+                for name, entry in other.by_name("name: value").items():
+                    entries.setdefault(name, entry)
         return entries
 
     def _alias(self, anchor: str | None, entry: Entry) -> Entry:

@@ -195,5 +195,6 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options:
         if outputs[0].dtype != object:
             raise SymbolError("An array of numbers cannot take symbols. Write a = a + x, or give it dtype=object.")
         options["out"] = tuple(map(np.asarray, outputs))
-    result = getattr(ufunc, method)(*(np.asarray(each, object) for each in inputs), **options)
+    # The cast turns NumPy's scalars into Python's, whose operators do not lead back here.
+    result = getattr(ufunc, method)(*(np.asarray(each).astype(object) for each in inputs), **options)
     return result.view(ExpressionArray) if isinstance(result, np.ndarray) else result

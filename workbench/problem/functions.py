@@ -18,8 +18,7 @@ from workbench.calculus.spelling import is_name, plain, quoted
 from workbench.errors import InputError
 from workbench.problem.expression import Expression, ExpressionArray, SymbolError, combine
 from workbench.problem.measured import measured_rows, table_text
-from workbench.tables import Table, read_table
-from workbench.text_files import home_expanded
+from workbench.text_files import home_expanded, read_text
 
 
 @overload
@@ -118,12 +117,11 @@ def measured(
     if isinstance(columns, str) or len(columns) not in (0, 2):
         raise InputError(f"The input '{name}' takes the names of two columns, as in columns=('hour', 'price').")
     if isinstance(data, str | os.PathLike):
-        return _MeasuredInput(name, measured_rows(read_table(home_expanded(data)), name, columns))
+        return _MeasuredInput(name, measured_rows(read_text(home_expanded(data)), str(data), name, columns))
     try:
         rows = np.asarray(data if values is None else np.column_stack([data, values]), float)
     except (TypeError, ValueError):
         rows = np.empty(0)
     if rows.ndim != 2 or rows.shape[1] != 2:
         raise InputError(f"The input '{name}' takes rows of two numbers, or two arrays of numbers of one length.")
-    table = Table(table_text(rows), f"The data of '{name}'")
-    return _MeasuredInput(name, measured_rows(table, name, ()))
+    return _MeasuredInput(name, measured_rows(table_text(rows), f"the data of '{name}'", name, ()))

@@ -17,8 +17,8 @@ from workbench.tables import Table
 _HEADER = "the argument,the value"  # With their spaces, neither can be the name of an input.
 _FORMS = "a file name, {file: NAME, columns: [ARGUMENT, VALUE]}, or rows such as [[0, 1], [24, 3]]"
 
-# From a file name, as a problem spells it, to its table.
-OpenTable = Callable[[str], Table]
+# From a file's name, as the problem spells it, to its text.
+ReadFile = Callable[[str], str]
 
 
 class Copy(NamedTuple):
@@ -28,7 +28,7 @@ class Copy(NamedTuple):
     text: str
 
 
-def read_measured(entries: Mapping[str, Entry], scope: Scope, open_table: OpenTable) -> dict[str, Copy]:
+def read_measured(entries: Mapping[str, Entry], scope: Scope, read_file: ReadFile) -> dict[str, Copy]:
     """Add each input to the functions of `scope`. Returns copies of those that came from files."""
     copies, total = {}, 0
     for number, (name, entry) in enumerate(entries.items(), 1):
@@ -36,7 +36,7 @@ def read_measured(entries: Mapping[str, Entry], scope: Scope, open_table: OpenTa
             rows = _inline_rows(entry.value, scope)
             _check(rows, entry, entry.value.__getitem__)
         else:
-            rows = _file_rows(name, entry, open_table)
+            rows = _file_rows(name, entry, read_file)
             # The number keeps apart names that a file system would not, such as P and p.
             file_name = f"measured_{number}_{re.sub('[^A-Za-z0-9]', '_', name)}.csv"
             copies[name] = Copy(file_name, f"{_HEADER}\n{table_text(rows)}")
@@ -59,7 +59,7 @@ def _inline_rows(entries: list[Entry], scope: Scope) -> Floats:
     return np.array(rows).reshape(-1, 2)
 
 
-def _file_rows(name: str, entry: Entry, open_table: OpenTable) -> Floats:
+def _file_rows(name: str, entry: Entry, read_file: ReadFile) -> Floats:
     file, columns = entry, []
     if isinstance(entry.value, dict):
         file, chosen = entry.sections(("file", "columns"), "file: prices.csv").values()
@@ -69,13 +69,14 @@ def _file_rows(name: str, entry: Entry, open_table: OpenTable) -> Floats:
             columns = [column.text("the name of a column") for column in chosen.value]
     file_name = file.text(_FORMS).strip()
     try:
-        return measured_rows(open_table(file_name), name, columns)
+        return measured_rows(read_file(file_name), file_name, name, columns)
     except InputError as error:
         raise entry.error(str(error)) from None
 
 
-def measured_rows(table: Table, name: str, columns: Sequence[str]) -> Floats:
-    """The checked rows, (rows, 2), of the input `name`."""
+def measured_rows(text: str, source: str, name: str, columns: Sequence[str]) -> Floats:
+    """The checked rows, (rows, 2), of the input `name`, from the text of a table."""
+    table = Table(text, source, columns or [name])
     rows, lines = table.numbers(table.find(columns) if columns else _default_columns(table, name))
     _check(rows, Entry(None, table.source), lambda row: Entry(None, table.source, lines[row]))
     return rows
@@ -83,11 +84,14 @@ def measured_rows(table: Table, name: str, columns: Sequence[str]) -> Floats:
 
 def _default_columns(table: Table, name: str) -> list[int]:
     columns = table.data_columns()
-    if len(columns) == 2:
-        # A column named like the input holds its values, on whichever side it stands.
-        return columns[::-1] if table.position(name) == columns[0] else columns
+    # A column named like the input holds its values. Its argument is plain only where there is one column to take.
+    named = table.position(name)
+    if len(columns) == 2 and named == columns[0]:
+        return columns[::-1]
+    if len(columns) == 2 or named in columns[1:2]:
+        return columns[:2]
     raise InputError(
-        f"{table.source} has {len(columns)} columns of data, and an input takes two. "
+        f"An input takes two columns of data, and {table.source} has {len(columns)}. "
         "Give the table a header, and name the two as in 'columns: [hour, price]'."
     )
 

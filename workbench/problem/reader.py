@@ -12,7 +12,6 @@ from workbench.problem.document import read_document
 from workbench.problem.entry import Entry
 from workbench.problem.model import Problem
 from workbench.problem.writer import PROBLEM_FILE
-from workbench.tables import Table, read_table
 from workbench.text_files import read_text
 
 # A URL, or a share that Windows would connect to.
@@ -23,13 +22,13 @@ def read_problem(path: str | os.PathLike[str], parameters: Mapping[str, object] 
     """The problem in a YAML or JSON file. `parameters` are numbers or constant formulas that replace the file's."""
     file = Path(path)
 
-    def open_table(name: str) -> Table:
+    def read_beside(name: str) -> str:
         if _REMOTE.match(name):
             raise InputError(f"{name} is not a local file. Download it, and give its path from the problem's folder.")
-        return read_table(file.parent / name.replace("\\", "/"))
+        return read_text(file.parent / name.replace("\\", "/"))
 
     root = read_document(read_text(file, limits.FILE_BYTES), str(file))
-    return build(root, file.stem, _overrides(parameters, str(file)), open_table)
+    return build(root, file.stem, _overrides(parameters, str(file)), read_beside)
 
 
 def restated(problem: Problem, name: str, parameters: Mapping[str, object] | None) -> Problem:
@@ -37,7 +36,7 @@ def restated(problem: Problem, name: str, parameters: Mapping[str, object] | Non
     root = read_document(problem.files[PROBLEM_FILE], f"The problem '{name}' as {PROBLEM_FILE}")
     assert isinstance(root.value, dict)
     del root.value["name"]
-    return build(root, name, _overrides(parameters, name), lambda file: Table(problem.files[file], file))
+    return build(root, name, _overrides(parameters, name), problem.files.__getitem__)
 
 
 def _overrides(parameters: Mapping[str, object] | None, source: str) -> dict[str, Entry]:

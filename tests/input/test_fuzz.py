@@ -1,0 +1,119 @@
+"""Whatever is read, nothing but `InputError` comes out, and what is accepted is right.
+
+Seeded and quick as it stands. `FUZZ_EXAMPLES=20000 pytest tests/input/test_fuzz.py` searches afresh.
+"""
+
+import math
+import os
+import re
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import yaml
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import workbench
+from stated import CART, saved, value_at
+from workbench import InputError
+from workbench.calculus.graph import in_order, symbol
+from workbench.calculus.parser import FUNCTIONS, UNARY_FUNCTIONS, parse
+from workbench.calculus.ranges import ranges
+from workbench.calculus.spelling import plain
+from workbench.problem.control_table import read_control
+from workbench.problem.measured import measured_rows
+from workbench.text_files import read_text
+
+fuzz = settings(
+    max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)),
+    derandomize="FUZZ_EXAMPLES" not in os.environ,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+NAMES = {name: symbol(name) for name in "xu"}
+
+PIECES = [
+    *"xuvtT0159.,;:+-*/^()[]{}<>=#&!|'\"\\?%@ \t\n−≤²θ\u00a0\x85",
+    *(f"{name}(" for name in (*FUNCTIONS, "dot", "integral")),
+    *("1e308", "1e-320", "inf", "nan", "null", "free", "<=", "==", ": ", "- ", "\n  ", "&a ", "*a", "<<: ", "---\n"),
+    *("\\ud800", "\\U00110000", "\\x00", "!!str ", "%YAML 1.1\n", "name: ", "final: ", "mass", "drag", "010", "no"),
+]
+scraps = st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=5).map("".join)
+
+formulas = st.recursive(
+    st.sampled_from(["x", "u", "0.", "1.", "2.", "0.5", "3e0"]),
+    lambda inner: (
+        st.builds("{} {} {}".format, inner, st.sampled_from(["+", "-", "*", "/", "^"]), inner)
+        | st.builds("{}({})".format, st.sampled_from(["", "-", *UNARY_FUNCTIONS]), inner)
+        | st.builds("{}({}, {})".format, st.sampled_from(["min", "max"]), inner, inner)
+    ),
+    max_leaves=8,
+)
+
+
+@st.composite
+def damaged(draw, text):
+    """`text` with a few of its words and signs replaced."""
+    parts = re.findall(r"\w+|.|$", text, re.DOTALL)
+    for _ in range(draw(st.integers(1, 3))):
+        parts[draw(st.integers(0, len(parts) - 1))] = draw(scraps | formulas)
+    return "".join(parts)
+
+
+@fuzz
+@given(scraps | formulas.flatmap(damaged))
+def test_any_text_is_a_formula_or_refused(text):
+    with suppress(InputError):
+        formula = parse(text, NAMES)
+        assert parse(plain(text), NAMES) is formula
+
+
+@fuzz
+@given(formulas)
+def test_a_formula_has_the_value_that_python_gives_it(text):
+    functions = {name: getattr(math, name) for name in UNARY_FUNCTIONS if name != "abs"}
+    with suppress(ArithmeticError, ValueError, TypeError):
+        expected = eval(text.replace("^", "**"), functions | {"x": 0.75, "u": -1.5})
+        found = value_at(parse(text, NAMES), x=0.75, u=-1.5)
+        # Python goes on with complex numbers where the formula leaves its domain.
+        assert found == pytest.approx(expected) or (math.isnan(found) and "^" in text)
+
+
+@fuzz
+@given(formulas, st.lists(st.sampled_from([-3, -1, -0.25, 0, 0.5, 1, 2]), min_size=2, max_size=2).map(sorted))
+def test_a_range_holds_every_finite_value(text, bounds):
+    with suppress(InputError):
+        formula = parse(text, NAMES)
+        low, high = ranges(in_order([formula]), {NAMES["x"]: (0.75, 0.75), NAMES["u"]: tuple(bounds)})[formula]
+        for u in np.linspace(*bounds, 9):
+            if math.isfinite(found := value_at(formula, x=0.75, u=u)):
+                slack = 1e-9 * (1 + abs(found))
+                assert low - slack <= found <= high + slack
+
+
+@fuzz
+@given(damaged(CART + "measured:\n  price: [[0, 1], [2, 3]]\n") | st.binary(max_size=30))
+def test_any_file_is_a_problem_that_reloads_or_is_refused(load, tmp_path, content):
+    try:
+        problem = load(content)
+    except InputError as error:
+        assert "cart.yaml" in str(error)
+        return
+    assert workbench.load_problem(saved(problem, tmp_path / "run")).files == problem.files
+    assert list(yaml.safe_load(problem.files["problem.yaml"])["dynamics"]) == list(problem.states)
+
+
+@fuzz
+@given(st.sampled_from(["t,u\n0,1\n1.5,2\n3,4\n", 'Title\n;t;"u"\n0;0;1,5\n1;2;3\n', "0 1\n2 3"]).flatmap(damaged))
+def test_any_table_is_finite_and_in_order_or_refused(tmp_path, text):
+    (tmp_path / "table.csv").write_text(text, "utf-8")
+    with suppress(InputError):
+        control = read_control(tmp_path / "table.csv", workbench.load_problem("train"))
+        assert np.isfinite(control.values).all()
+        assert (np.diff(control.times) >= 0).all()
+    with suppress(InputError):
+        rows = measured_rows(read_text(tmp_path / "table.csv"), "table.csv", "u", ())
+        assert np.isfinite(rows).all()
+        assert (np.diff(rows[:, 0]) > 0).all()
