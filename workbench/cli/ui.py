@@ -9,7 +9,7 @@ from workbench.experiments.store import masked, open_store, server_address, tabl
 def main(argv: list[str]) -> int:
     parser = ArgumentParser(
         prog="workbench ui",
-        description="Start the MLflow dashboard, for this machine only, on the runs in MLFLOW_TRACKING_URI or mlflow.db.",
+        description="Start the MLflow dashboard on loopback, on the runs in MLFLOW_TRACKING_URI or mlflow.db.",
     )
     parser.add_argument("-p", "--port", type=int, help=f"by default {DEFAULT_PORT}, or a free one if that is taken")
     port = parser.parse_args(argv).port

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,8 @@ from workbench.errors import InputError
 # It lists the other files and arrives after them, so a folder that has it is complete.
 SUMMARY = "result.json"
 
+_STAGE = ".workbench-saving-"
+
 
 def require_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
     """Refuse a folder that cannot take files of these names. It need not exist, and is not created."""
@@ -21,6 +24,8 @@ def require_free(folder: Path, names: Iterable[str], overwrite: bool) -> None:
             raise InputError(f"Cannot write to {folder}: {nearest} is not a folder. Choose another place.")
         # Permission bits do not tell of read-only mounts or quotas; only trying does.
         tempfile.TemporaryFile(dir=nearest).close()
+        for part in folder.parts:
+            (nearest / part).exists()  # raises for a name that is too long
         taken = [name for name in names if os.path.lexists(folder / name)]
         if blocking := [name for name in taken if (folder / name).is_dir()]:
             raise InputError(f"Cannot write to {folder}: {blocking[0]} is a folder. Choose another place.")
@@ -33,7 +38,7 @@ def staging(folder: Path, overwrite: bool) -> Iterator[Path]:
     """A hidden folder to write in. Its files move to `folder` when the block ends without an error."""
     with explaining(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".saving-", dir=folder) as stage:
+        with tempfile.TemporaryDirectory(prefix=_STAGE, dir=folder) as stage:
             yield Path(stage)
             names = sorted(file.name for file in Path(stage).iterdir() if file.name != SUMMARY)
             if overwrite:
@@ -42,6 +47,9 @@ def staging(folder: Path, overwrite: bool) -> Iterator[Path]:
                 _claim(folder, names)
             for name in (*names, SUMMARY):
                 Path(stage, name).replace(folder / name)
+        if overwrite:
+            for abandoned in folder.glob(f"{_STAGE}*"):  # by a process that was killed
+                shutil.rmtree(abandoned, ignore_errors=True)
 
 
 def _claim(folder: Path, names: list[str]) -> None:

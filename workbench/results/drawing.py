@@ -47,7 +47,8 @@ def sheet(title: str, panels: Sequence[Panel], columns: int | None = None) -> Fi
     columns = columns or next(count for count, most in enumerate((3, 8, 15, math.inf), 1) if len(panels) <= most)
     rows = math.ceil(len(panels) / columns)
     width, row_height = max(6.5, 3.2 * columns), 2.9 if rows == 1 else 1.95
-    figure = Sheet(layout="none")
+    figure = Sheet()
+    figure.set_layout_engine("none")
     grid = [figure.add_axes((0, 0, 1, 1)) for _ in panels]
     for axes, panel in zip(grid, panels, strict=True):
         _style(axes)

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 import yaml
 
+from workbench.arrays import Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.problem.model import Problem
 from workbench.results.destination import SUMMARY, require_free, staging
 from workbench.results.numeric_csv import NumericTable, read_table, write_table
-from workbench.results.result import PLOTS, Result
+from workbench.results.result import PLOTS, TRACE_COLUMNS, Result
 from workbench.simulation.control import Control
 from workbench.text_files import home_expanded
 
@@ -163,20 +164,25 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     if exhaustive is not None:
         values = table("certificate.csv", "t", "residual").values
         certificate = Certificate(values[:, 0], values[:, 1], values[:, 2:] if values[:, 2:].size else None, exhaustive)
-    control, iterates = table("control.csv", "t", *problem.controls), table("iterates.csv", "iteration", "t")
+    control = table("control.csv", "t", *problem.controls)
+    iterates = table("iterates.csv", "iteration", "t", *problem.controls)
     with _reading(path / "control.csv"):
         if not np.isfinite(control.values[:, 0]).all() or (np.diff(control.values[:, 0]) < 0).any():
             raise ValueError("its time does not run forwards")
     with _reading(path / "iterates.csv"):
         numbers = iterates.values[:, 0]
         snapshots = {int(k): _control(problem, iterates.values[numbers == k, 1:]) for k in np.unique(numbers)}
+    trace = table("trace.csv", "iteration")
+    with _reading(path / "trace.csv"):
+        if missing := [column for column in TRACE_COLUMNS if column not in trace.header]:
+            raise ValueError(f"it has no column {missing[0]}")
     return Result(
         problem=problem,
         control=_control(problem, control.values),
         config=config,
         certificate=certificate,
         _trajectory=table("trajectory.csv", "t", *problem.states).columns(),
-        _trace=table("trace.csv", "iteration", "functional").rows(),
+        _trace=trace.rows(),
         _snapshots=snapshots,
         **verdict,
     )
@@ -210,7 +216,7 @@ def _checked(table: NumericTable, first_columns: Sequence[str], rows: int) -> Nu
     return table
 
 
-def _control(problem: Problem, values: Any) -> Control:
+def _control(problem: Problem, values: Floats) -> Control:
     return Control(problem.controls, values[:, 0].copy(), values[:, 1 : 1 + len(problem.controls)].copy())
 
 

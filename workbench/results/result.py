@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLOTS = ("control", "states", "convergence", "certificate")
+TRACE_COLUMNS = ("iteration", "functional", "stationarity", "step", "cells", "seconds")  # of every method
 
 _STATES_LISTED = 8
-_TRACE_COLUMNS = ("iteration", "functional", "stationarity", "step", "cells", "seconds")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,4 +119,4 @@ class Result:
 
     def _trace_table(self) -> NumericTable:
         header = list(dict.fromkeys(name for row in self._trace for name in row))
-        return NumericTable.of_rows(header or _TRACE_COLUMNS, self._trace)
+        return NumericTable.of_rows(header or TRACE_COLUMNS, self._trace)

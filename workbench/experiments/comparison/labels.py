@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import TypeVar
 
 from workbench.descent.components import Components
@@ -25,10 +26,10 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
 
 def problem_labels(runs: Sequence[LoggedRun]) -> dict[LoggedRun, str]:
     """The problem's name, with the parameters that differ. Runs share a label only if they share the problem."""
-    labels = {}
+    labels: dict[LoggedRun, str] = {}
     for name, namesakes in grouped(runs, lambda run: run.params.get("problem", "")).items():
         keys = [key for key in _differing(namesakes) if key.startswith(_PARAMETER)]
-        for settings, alike in grouped(namesakes, lambda run, keys=keys: _settings(run, keys)).items():
+        for settings, alike in grouped(namesakes, partial(_settings, keys=keys)).items():
             label = " ".join([name, *settings]).replace(_PARAMETER, "")
             texts = grouped(alike, lambda run: run.tags.get(schema.PROBLEM_DIGEST, ""))
             # A job that failed before it had read its problem has no digest.
@@ -56,7 +57,7 @@ def solver_labels(runs: Sequence[LoggedRun], swept: Sequence[str]) -> dict[Logge
 def _split(runs: Sequence[LoggedRun], keys: list[str], label: tuple[str, ...]) -> dict[LoggedRun, tuple[str, ...]]:
     for place, key in enumerate(keys):
         if _varies(runs, key):
-            parts = grouped(runs, lambda run, key=key: _settings(run, [key])).items()
+            parts = grouped(runs, partial(_settings, keys=[key])).items()
             labelled = (_split(part, keys[place + 1 :], label + setting) for setting, part in parts)
             return {run: text for labels in labelled for run, text in labels.items()}
     return dict.fromkeys(runs, label)

@@ -130,7 +130,7 @@ def fetch_curves(store: Store, runs: Sequence[LoggedRun]) -> dict[LoggedRun, Cur
     def fetch(run: LoggedRun) -> Curves | None:
         # Artifacts may have been deleted, or lie on another machine's disk. The table needs none of them.
         try:
-            repository = get_artifact_repository(run.artifacts, tracking_uri=store.uri)
+            repository: Any = get_artifact_repository(run.artifacts, tracking_uri=store.uri)
             with tempfile.TemporaryDirectory() as folder:
                 trace, control = (repository.download_artifacts(name, folder) for name in ("trace.csv", "control.csv"))
                 columns = ["iteration", "seconds", "functional", "stationarity"]
