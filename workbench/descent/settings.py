@@ -20,10 +20,12 @@ class Stop:
     endpoint_error: float = 1e-6
     constraint_error: float = 1e-5  # along the path and on integrals
     stationarity: float = 1e-4
+    functional: float | None = None  # the paper's stopping level: `steepest` goes on while the functional is above it
+    cost_error: float = 2e-5  # relative; newton and dca refine the mesh until their estimate is below it
 
     def __post_init__(self) -> None:
         require(self.max_iterations >= 0, "stop.max_iterations", self.max_iterations, "0 or more")
-        for name in ("max_seconds", "endpoint_error", "constraint_error", "stationarity"):
+        for name in ("max_seconds", "endpoint_error", "constraint_error", "stationarity", "cost_error"):
             require(getattr(self, name) > 0, f"stop.{name}", getattr(self, name), "positive")
 
 
@@ -55,9 +57,31 @@ class Weights:
 
 
 @dataclass(frozen=True)
+class Steepest:
+    """The functional and the descent of the paper's method. The other methods read none of these."""
+
+    start: str = "guess"  # or "rest": x stays at its start, and z and u are zero
+    scaling: bool = True  # measure every quantity in its typical size
+    residual: str = "abs"  # of z - f; or "squared", as in Section 8 of the paper
+    band: float = 0.1  # the first ε: a kink is active within this distance
+    landing: bool = True  # steps close the gaps to active kinks, which the paper takes as closed already
+    longest_step: float = 1.0  # γ̄
+    cost_change: float = 1e-4  # the mesh grows until doubling it changes the cost by less than this share
+
+    def __post_init__(self) -> None:
+        require(self.start in ("guess", "rest"), "steepest.start", self.start, "'guess' or 'rest'")
+        require(self.residual in ("abs", "squared"), "steepest.residual", self.residual, "'abs' or 'squared'")
+        require(self.cost_change >= 0, "steepest.cost_change", self.cost_change, "0 or more")
+        for name in ("band", "longest_step"):
+            value = getattr(self, name)
+            require(0 < value < float("inf"), f"steepest.{name}", value, "positive and finite")
+
+
+@dataclass(frozen=True)
 class Settings:
     stop: Stop = field(default_factory=Stop)
     mesh: Mesh = field(default_factory=Mesh)
     weights: Weights = field(default_factory=Weights)
+    steepest: Steepest = field(default_factory=Steepest)
     seed: int = 0
     warm_start: str | None = None  # the folder of an earlier run
