@@ -6,3 +6,6 @@ defaults:
   - override /interpolation: gauss
   - override /line_search: armijo
   - override /penalty: steering
+
+# These penalties are exact and measured in the problem's own sizes; most multipliers lie well below 100.
+weights: {endpoint: 100, path: 100, integral: 100}

@@ -14,7 +14,7 @@ class Steering:
 
     share: float = 0.3
     factor: float = 10.0
-    max_weight: float = 1e7
+    max_weight: float = 1e6
 
     def __post_init__(self) -> None:
         require(0 < self.share < 1, "penalty.share", self.share, "between 0 and 1")

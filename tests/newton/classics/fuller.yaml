@@ -1,0 +1,7 @@
+description: "Fuller's problem, whose control chatters. Sum of the self-similar arcs."
+horizon: 3.5
+dynamics: {x: v, v: u}
+controls: {u: [-1, 1]}
+start: {x: 0, v: 1}
+end: {x: 0, v: 0}
+cost: {running: x^2}

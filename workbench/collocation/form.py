@@ -1,0 +1,195 @@
+"""The collocated functional as the loop sees it."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.collocation.attempt import Attempt, Phase
+from workbench.collocation.opening import opening
+from workbench.collocation.point import Point
+from workbench.collocation.race import Race
+from workbench.collocation.transcription import Transcription, is_convex
+from workbench.descent.components import Components, Reweighting, Violations
+from workbench.descent.form import Certificate, Measurement, Outcome, Proposal
+from workbench.descent.settings import Settings
+from workbench.descent.status import Ending, Status
+from workbench.problem.model import Problem
+from workbench.simulation.control import Control
+from workbench.simulation.simulate import simulate
+
+# A control this near to a bound or to zero, relative to its size, is there but for the interior-point method.
+_SNAP = 1e-8
+# The true system is integrated once the iterate is this close to it, relative to the states' sizes.
+_WORTH_INTEGRATING = 1e-6
+# At the end a step may promise no more than this share of `stop.cost_error`.
+_LAST_DECREASE = 0.1
+# Controls or a horizon this many times their size, with a cost as far below its own, are on their way to infinity.
+_RUNAWAY = 1e6
+# This form has no multipliers of its own to update, so a rule that asks for that gets larger weights instead.
+_INSTEAD_OF_MULTIPLIERS, _MOST_WEIGHT = 10.0, 1e6
+
+
+class CollocatedForm:
+    def __init__(
+        self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
+    ) -> None:
+        self._problem, self._stop, self._convex = problem, settings.stop, is_convex(problem)
+        self._transcription = Transcription(problem, components.interpolation.control_shape)
+        first, mesh_for = opening(self._transcription, settings.mesh, warm_start)
+        starts = 1 if self._convex or warm_start else components.direction.starts
+        self._race = Race(self._transcription, components.direction, settings, first, mesh_for, starts)
+        present = {
+            "endpoint": not all(end.is_free for end in problem.end),
+            "path": problem.path_constraints,
+            "integral": problem.integral_constraints,
+        }
+        self._terms = [term for term, there in present.items() if there]
+        self._proven: Control | None = None
+        self._exhausted = False
+
+    @property
+    def _attempt(self) -> Attempt:
+        return self._race.current
+
+    def violations(self, iteration: int) -> Violations:
+        attempt = self._attempt
+
+        def predicted(weights: Mapping[str, float]) -> dict[str, float]:
+            return self._present(attempt.stage.step_for(attempt.weights | dict(weights)).model.violations)
+
+        weights, current = self._present(attempt.weights), self._present(attempt.stage.parts.violations)
+        return Violations(
+            iteration, weights, current, dict.fromkeys(weights, attempt.tolerance), attempt.settled, predicted
+        )
+
+    def reweigh(self, reweighting: Reweighting) -> None:
+        attempt, weights = self._attempt, dict(reweighting.weights)
+        for term, weight in weights.items():
+            if (
+                reweighting.update_multipliers
+                and attempt.settled
+                and attempt.stage.parts.violations[term] > attempt.tolerance
+            ):
+                weights[term] = max(weight, min(weight * _INSTEAD_OF_MULTIPLIERS, _MOST_WEIGHT))
+        attempt.reweigh(weights)
+
+    def propose(self) -> Proposal:
+        stage, weights = self._attempt.stage, self._attempt.weights
+        direction = stage.find(weights)
+        return Proposal(stage.ray(direction, weights), direction.stationarity)
+
+    def measure(self) -> Measurement:
+        stage, weights = self._attempt.stage, self._attempt.weights
+        sizes, terms = stage.functional.sizes, stage.terms(stage.parts, weights)
+        on_states = float((stage.state_weights * sizes.states).max() / sizes.cost)
+        shown = {term: value for term, value in terms.items() if term not in weights or term in self._terms}
+        return Measurement(
+            shown, {"dynamics": on_states, "coupling": on_states, **self._present(weights)}, len(stage.parts.gaps)
+        )
+
+    def conclude(self) -> Ending | None:
+        if self._exhausted:
+            if self._attempt.violation and not self._attempt.stage.stuck:
+                tried = f", from any of {self._race.starts} starts" if self._race.starts > 1 else ""
+                return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
+            return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")
+        if self._runs_away():
+            return Ending(Status.UNBOUNDED, "The cost falls without limit as the control or the horizon grows.")
+        return self._solution() if self._attempt.phase is Phase.FINISHING else None
+
+    def advance(self, step: float) -> None:
+        self._attempt.stage.advance(step)
+
+    def adapt(self) -> None:
+        attempt = self._attempt
+        ended = attempt.after_step()
+        if attempt.phase is Phase.FINISHING:
+            attempt.correct()
+        elif ended:
+            attempt.review()
+        if attempt.phase not in (Phase.DESCENDING, Phase.FINISHING) and not self._race.next():
+            self._race.current, self._exhausted = self._race.best(), True
+
+    def control(self) -> Control:
+        return self._control(self._attempt.stage.parts.point, _SNAP)
+
+    def outcome(self) -> Outcome:
+        attempt = self._attempt
+        if not self._proven and self._race.best().violation == 0 and not self._runs_away():
+            attempt = self._race.best()
+        stage, direction = attempt.stage, attempt.stage.direction
+        point, functional = stage.parts.point, sum(stage.terms(stage.parts, attempt.weights).values())
+        control = self._proven or self._control(point, _SNAP)
+        if direction is None:
+            return Outcome(control, functional, math.nan, None)
+        # The multipliers of the collocation equations are the costates at the nodes, times the quadrature weight.
+        costates = 2 * direction.step.multipliers.weights[0][..., : len(self._problem.states)]
+        times = stage.parts.inputs[0][..., -3].ravel()
+        certificate = Certificate(
+            times, direction.residual.repeat(2), costates.reshape(len(times), -1), direction.exhaustive
+        )
+        return Outcome(control, functional, direction.stationarity, certificate)
+
+    def _solution(self) -> Ending | None:
+        attempt, stop = self._attempt, self._stop
+        stage, direction = attempt.stage, attempt.stage.direction
+        assert direction is not None
+        stationary = (
+            direction.stationarity <= stop.stationarity and direction.decrease <= _LAST_DECREASE * stop.cost_error
+        )
+        if (self._problem.has_cost and not stationary) or stage.functional.defect(stage.parts) > _WORTH_INTEGRATING:
+            return None
+        for snap in (_SNAP, 0.0):
+            control = self._control(stage.parts.point, snap)
+            if simulate(self._problem, control).meets(stop):
+                self._proven = control
+                return Ending(Status.SOLVED, self._praise(direction.exhaustive))
+        return None
+
+    def _praise(self, exhaustive: bool) -> str:
+        if not self._problem.has_cost:
+            return "The control meets every constraint."
+        text = "The control meets every constraint and the minimum condition."
+        if not exhaustive:
+            text += " Of the superdifferential's many vertices, two opposite ones were tried."
+        error = self._attempt.error / self._attempt.stage.functional.sizes.cost
+        if error > 5 * self._stop.cost_error:
+            text += (
+                f" The mesh may grow no further, and a finer one could lower the cost by a share of about {error:.0e}."
+            )
+        if self._convex:
+            return f"{text} The problem is convex, so the minimum is global."
+        return text + (
+            f" It is the best local minimum from {self._race.starts} starts." if self._race.starts > 1 else ""
+        )
+
+    def _runs_away(self) -> bool:
+        stage, scales = self._attempt.stage, self._transcription.scales
+        point = stage.parts.point
+        if not stage.parts.cost < -_RUNAWAY * scales.cost:
+            return False
+        growth = max((np.abs(point.controls) / scales.controls).max(initial=0.0), point.edges[-1] / scales.time)
+        broken = stage.functional.defect(stage.parts) + sum(stage.parts.violations.values())
+        return bool(growth > _RUNAWAY and broken < growth / _RUNAWAY)
+
+    def _control(self, point: Point, snap: float) -> Control:
+        low, high = self._transcription.bounds
+        near = snap * self._attempt.stage.functional.sizes.controls
+        values = np.clip(point.controls, low, high).reshape(2 * len(point.controls), -1)
+        for level in (low, high, np.clip(0.0, low, high)):
+            values = np.where(np.abs(values - level) <= near, level, values)
+        return Control(self._problem.controls, *_without_idle_rows(point.edges.repeat(2)[1:-1], values, 1e-4 * near))
+
+    def _present(self, amounts: Mapping[str, float]) -> dict[str, float]:
+        return {term: amounts[term] for term in self._terms}
+
+
+def _without_idle_rows(times: Floats, values: Floats, rounding: Floats) -> tuple[Floats, Floats]:
+    """Drop the second row of a jump that is none, and then the rows in the middle of a constant stretch."""
+    repeated = np.append(False, (np.diff(times) == 0) & (np.abs(np.diff(values, axis=0)) <= rounding).all(axis=1))
+    times, values = times[~repeated], values[~repeated]
+    level = (np.diff(values, axis=0) == 0).all(axis=1)
+    needed = np.concatenate([[True], ~(level[1:] & level[:-1]), [True]])
+    return times[needed], values[needed]

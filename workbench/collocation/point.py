@@ -1,0 +1,65 @@
+"""The iterate: a mesh, and on each of its cells a quadratic state and a linear control."""
+
+from __future__ import annotations
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+
+# The two Gauss points, as shares of a cell. Each has the quadrature weight ½.
+NODES = np.array([0.5 - math.sqrt(3) / 6, 0.5 + math.sqrt(3) / 6])
+
+
+class Joint(IntEnum):
+    """What an edge of the mesh is. The edges between two that are not plain form an arc, which stretches evenly."""
+
+    PLAIN = 0
+    SWITCH = 1  # a jump of the control, whose time is an unknown
+    PINNED = 2  # a kink in time, or an end of the horizon
+
+
+def line_weights(shares: Floats) -> Floats:
+    """The weights, on a new last axis, of the values at the two nodes in the line through them."""
+    second = (shares - NODES[0]) / (NODES[1] - NODES[0])
+    return np.stack([1 - second, second], axis=-1)
+
+
+def rise_weights(shares: Floats) -> Floats:
+    """The same for the integral of that line from the start of the cell."""
+    weights: Floats = shares[..., None] * line_weights(shares / 2)
+    return weights
+
+
+def end_weights(shares: Floats) -> Floats:
+    """The same for the line through the values at the two ends."""
+    return np.stack([1 - shares, shares], axis=-1)
+
+
+class Point(NamedTuple):
+    """The states are the problem's, followed by the integrals that it constrains. A step has the same parts."""
+
+    edges: Floats  # (cells + 1,)
+    states: Floats  # (cells + 1, states): x at the edges
+    increments: Floats  # (cells, 2, states): z at the nodes, times the cell's width
+    controls: Floats  # (cells, 2, controls): u at the two ends of each cell
+
+    @property
+    def widths(self) -> Floats:
+        return self.edges[1:] - self.edges[:-1]
+
+    def moved(self, step: Point, length: float) -> Point:
+        return Point(*(mine + length * change for mine, change in zip(self, step, strict=True)))
+
+    def locate(self, times: Floats) -> tuple[Ints, Floats]:
+        """The cell of each time, and the share of it that has passed."""
+        cells = np.clip(self.edges.searchsorted(times, "right") - 1, 0, len(self.edges) - 2)
+        return cells, (times - self.edges[cells]) / self.widths[cells]
+
+
+def node_times(edges: Floats) -> Floats:
+    times: Floats = edges[:-1, None] + np.diff(edges)[:, None] * NODES
+    return times

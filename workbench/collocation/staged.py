@@ -1,0 +1,159 @@
+"""A quadratic programme that is banded in time, and its solution in O(stages)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Flags, Floats, Ints
+from workbench.collocation.interior import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse, minimise
+from workbench.compiled import inner_kernel, kernel
+
+# The columns of `Staged.limits`.
+LOW, HIGH, PRICE, SHARE = range(4)
+
+
+class Staged(NamedTuple):
+    """Minimise the sum over stages of ½ w'Hw + g'w and of the rows' prices times their violations.
+
+    Every matrix has one last column for its constant term, so it acts on (w, 1). A stage's states come first in w;
+    they are zero in the first stage. The limits are those of each variable and then of each row: the lowest and
+    highest value, the price of a unit of violation (inf for none at all, 0 to drop the row), and the rough size of
+    its multiplier. The limits of variables, and all multipliers, are in units of `sizes`.
+    """
+
+    objective: Floats  # (stages, variables + 1, variables + 1)
+    transition: Floats  # (stages, states, variables + 1): the next stage's states
+    rows: Floats  # (stages, rows, variables + 1)
+    limits: Floats  # (stages, variables + rows, 4)
+    live: Flags  # (stages, variables); the others are zero
+    sizes: Floats  # (variables,)
+    ridge: Floats  # (stages,): each stage's share of a proximal term
+
+
+class Solution(NamedTuple):
+    """A multiplier is positive at a highest value and negative at a lowest one."""
+
+    w: Floats  # (stages, variables + 1), with the 1
+    costates: Floats  # (stages, states): the multipliers of the transitions
+    duals: Floats  # (stages, variables + rows)
+    proximal: float  # as asked, or more where that left the programme nonconvex
+    converged: bool
+    iterations: int
+
+
+def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tolerance: float) -> Solution:
+    """Solve `qp` plus `proximal`/2 · Σ ridge·|w/sizes|², starting from the multipliers `duals` at `barrier`."""
+    stages, states, width = qp.transition.shape[0], qp.transition.shape[1], len(qp.sizes)
+    widest = int(qp.live.sum(axis=1).max())
+    hessians, factors = np.empty((2, stages, widest, widest))
+    maps, work = np.empty((stages, states, widest)), np.zeros((8, stages, widest))
+    counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
+    linear, shifts = work[6], work[7]
+    sparse, rows, origin = _compact(*qp[:6], duals, counts, columns, hessians, linear, maps, shifts)
+    converged, iterations, proximal = minimise(
+        hessians, linear, maps, shifts, counts, qp.ridge, sparse, rows, barrier, tolerance, proximal, work, factors
+    )
+    w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
+    _spread(counts, columns, qp.sizes, sparse[0], origin, rows, work, w, costates, found)
+    return Solution(w, costates, found, proximal, converged, iterations)
+
+
+@inner_kernel
+def _sides(low: float, high: float, price: float) -> int:
+    """How many rows of the form value ≤ 0, or value = 0, these limits make."""
+    if price == 0:
+        return 0
+    return 1 if low == high else int(low > -math.inf) + int(high < math.inf)
+
+
+@kernel
+def _compact(
+    objective: Floats,
+    transition: Floats,
+    general: Floats,
+    limits: Floats,
+    live: Flags,
+    sizes: Floats,
+    duals: Floats,
+    counts: Ints,
+    columns: Ints,
+    hessians: Floats,
+    linear: Floats,
+    maps: Floats,
+    shifts: Floats,
+) -> tuple[Sparse, Floats, Ints]:
+    """Scale the live variables and pack them to the front of each stage; list the rows by their nonzero entries.
+
+    A row's origin is one more than its place in `limits`, and negative for a lowest value.
+    """
+    stages, width = live.shape
+    total = entries = 0
+    for k in range(stages):
+        count = 0
+        for j in range(width):
+            if live[k, j]:
+                columns[k, count] = j
+                count += 1
+        counts[k] = count
+        for a in range(count):
+            i = columns[k, a]
+            linear[k, a] = objective[k, i, width] * sizes[i]
+            for b in range(count):
+                hessians[k, a, b] = objective[k, i, columns[k, b]] * sizes[i] * sizes[columns[k, b]]
+        for s in range(transition.shape[1]):
+            shifts[k, s] = transition[k, s, width] / sizes[s]
+            for b in range(count):
+                maps[k, s, b] = transition[k, s, columns[k, b]] * sizes[columns[k, b]] / sizes[s]
+        for r in range(limits.shape[1]):
+            sides = _sides(limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE])
+            total += sides
+            entries += sides if r < width else sides * count
+    stage, first, origin = np.empty(total, np.int64), np.empty(total + 1, np.int64), np.empty(total, np.int64)
+    column, entry, rows = np.empty(entries, np.int64), np.empty(entries), np.empty((total, ROW_COLUMNS))
+    row = n = 0
+    for k in range(stages):
+        for r in range(limits.shape[1]):
+            low, high, price = limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE]
+            for side in range(_sides(low, high, price)):
+                sign = 1 if side == 0 and high < math.inf else -1
+                stage[row], first[row], origin[row] = k, n, sign * (r + 1)
+                for a in range(counts[k]):
+                    j = columns[k, a]
+                    value = general[k, r - width, j] * sizes[j] if r >= width else 1.0 * (j == r)
+                    if value != 0:
+                        column[n], entry[n] = a, sign * value
+                        n += 1
+                for c in range(ROW_COLUMNS):
+                    rows[row, c] = 0.0
+                constant = 0.0 if r < width else general[k, r - width, width]
+                rows[row, OFFSET] = constant - high if sign > 0 else low - constant
+                rows[row, FLOOR], rows[row, WEIGHT] = -price if low == high else 0.0, price
+                rows[row, MASS], rows[row, DUAL] = limits[k, r, SHARE], sign * duals[k, r]
+                row += 1
+    first[total] = n
+    return (stage, first, column, entry), rows, origin
+
+
+@kernel
+def _spread(
+    counts: Ints,
+    columns: Ints,
+    sizes: Floats,
+    stage: Ints,
+    origin: Ints,
+    rows: Floats,
+    work: Floats,
+    w: Floats,
+    costates: Floats,
+    duals: Floats,
+) -> None:
+    """Undo `_compact` on the solution."""
+    for k in range(len(w)):
+        w[k, len(sizes)] = 1.0
+        for a in range(counts[k]):
+            w[k, columns[k, a]] = work[0, k, a] * sizes[columns[k, a]]
+        for s in range(costates.shape[1] if k else 0):
+            costates[k - 1, s] = work[1, k, s] / sizes[s]
+    for i in range(len(rows)):
+        duals[stage[i], abs(origin[i]) - 1] += rows[i, DUAL] if origin[i] > 0 else -rows[i, DUAL]

@@ -1,0 +1,69 @@
+"""A problem in the shape that collocation needs. Nothing here depends on a mesh."""
+
+import numpy as np
+
+from workbench.calculus.convexity import curvatures
+from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.collocation.point import NODES
+from workbench.collocation.sites import WIDTH, Sites
+from workbench.problem.model import Problem
+from workbench.simulation.scales import rates_of, scales_of
+
+# Path constraints are held at the nodes and at both ends of every cell.
+CHECKS = np.array([0.0, *NODES, 1.0])
+
+
+class Transcription:
+    """Constrained integrals become further states, with their limits as the end's.
+
+    `nodes` gives each cell's width times the rates and then the running cost. `groups` lists it first,
+    then `checks` (the path constraints) and `final` (the final cost) where the problem has them.
+    """
+
+    def __init__(self, problem: Problem, control_shape: str) -> None:
+        self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
+        integrals, paths, count = problem.integral_constraints, problem.path_constraints, len(problem.states)
+        states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
+        controls = list(map(symbol, problem.controls))
+        self.states, self.controls, self.paths = len(states), len(controls), len(paths)
+        self.start = np.array([*problem.start, *[0.0] * len(integrals)])
+        self.end = np.array([*problem.end, *(integral.allowed for integral in integrals)]).T
+        self.bounds = np.array(problem.bounds).reshape(-1, 2).T
+        self.path_limits = np.array([path.allowed for path in paths]).reshape(-1, 2).T
+        self.free_horizon = not problem.horizon.is_point
+
+        rates = rates_of(problem)
+        rates.append(rates.pop(count))
+        # The Hamiltonian is convex in the other controls whatever the costates are.
+        self.nonconvex_controls = [index for index, control in enumerate(controls) if not _convex_in(control, rates)]
+        every = slice(None)
+        self.nodes = Sites([WIDTH * rate for rate in rates], states, controls, NODES, every)
+        self.checks = Sites([path.formula for path in paths], states, controls, CHECKS, every) if paths else None
+        self.final = None
+        if problem.final_cost is not ZERO:
+            self.final = Sites([problem.final_cost], states, controls, CHECKS[-1:], slice(-1, None))
+        self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+
+def _convex_in(control: Node, rates: list[Node]) -> bool:
+    *constrained, cost = curvatures(rates, [control])
+    return cost.convex and all(rate.affine for rate in constrained)
+
+
+def is_convex(problem: Problem) -> bool:
+    """Whether the form of the problem proves every local minimum global."""
+    count = len(problem.states)
+    rates = rates_of(problem)
+    constraints = [*problem.integral_constraints, *problem.path_constraints]
+    formulas = [problem.final_cost, *rates, *(path.formula for path in problem.path_constraints)]
+    final, *found = curvatures(formulas, map(symbol, [*problem.states, *problem.controls]))
+    return (
+        problem.horizon.is_point
+        and final.convex
+        and all(rate.affine for rate in found[:count])
+        and found[count].convex
+        and all(
+            (shape.convex or constraint.allowed.high == np.inf) and (shape.concave or constraint.allowed.low == -np.inf)
+            for shape, constraint in zip(found[count + 1 :], constraints, strict=True)
+        )
+    )
