@@ -87,8 +87,7 @@ class Table:
                 )
             if len(cells) >= MAX_NUMBERS:
                 raise self._error(line, f"The table passes the limit of {MAX_NUMBERS:,} numbers. Thin it out.")
-            row += [""] * (self._width - len(row))
-            cells += [row[column] for column in columns]
+            cells += [row[column] if column < len(row) else "" for column in columns]
             lines.append(line)
         try:
             return np.reshape(cell_values(cells, self._delimiter), (len(lines), len(columns))), lines

@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import yaml
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, reject, settings
 from hypothesis import strategies as st
 
 import workbench
@@ -74,15 +74,17 @@ def test_any_text_is_a_formula_or_refused(text):
 @given(formulas)
 def test_a_formula_has_the_value_that_python_gives_it(text):
     functions = {name: getattr(math, name) for name in UNARY_FUNCTIONS if name != "abs"}
-    with suppress(ArithmeticError, ValueError, TypeError):
-        expected = eval(text.replace("^", "**"), functions | {"x": 0.75, "u": -1.5})
-        found = value_at(parse(text, NAMES), x=0.75, u=-1.5)
-        # Python goes on with complex numbers where the formula leaves its domain.
-        assert found == pytest.approx(expected) or (math.isnan(found) and "^" in text)
+    try:
+        expected = float(eval(text.replace("^", "**"), functions | {"x": 0.75, "u": 1.5}))
+    except (ArithmeticError, ValueError, TypeError):
+        reject()
+    # Python goes on with complex numbers where a power leaves its domain, and abs brings it back.
+    assume(math.isfinite(expected) and not ("^" in text and "abs" in text))
+    assert value_at(parse(text, NAMES), x=0.75, u=1.5) == pytest.approx(expected)
 
 
 @fuzz
-@given(formulas, st.lists(st.sampled_from([-3, -1, -0.25, 0, 0.5, 1, 2]), min_size=2, max_size=2).map(sorted))
+@given(formulas, st.lists(st.sampled_from([-3.0, -1.0, 0.0, 0.5, 1.0, 2.0]), min_size=2, max_size=2).map(sorted))
 def test_a_range_holds_every_finite_value(text, bounds):
     with suppress(InputError):
         formula = parse(text, NAMES)

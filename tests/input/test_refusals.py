@@ -27,7 +27,7 @@ SLIPS = [
     ("mass: 2", "mass: t", 3, "not a constant"),
     ("{x: 0, v: 0}", "{x: 0}", 11, "'v' has no start"),
     ("{x: 0, v: 0}", "{x: [0, 1], v: 0}", 11, "Write a number"),
-    ("{x: 0, v: 0}", "{x: 0,5, v: 0}", 11, "with a point"),
+    ("{x: 0, v: 0}", "{x: 0,5, v: 0,5}", 11, "with a point"),
     ("{x: 0, v: 0}", "{x:0, v:0}", 11, "'x: 0'"),
     ("{x: 0, v: 0}", "{x: .nan, v: 0}", 11, "NaN is not a number"),
     ("{x: 0, v: 0}", "{x: inf, v: 0}", 11, "not finite"),
@@ -63,6 +63,7 @@ SLIPS = [
     ("x >= 0", "0 <= x >= 1", 16, "one way"),
     ("x >= 0", "abs(x >= 0", 16, "not closed"),
     ("x >= 0", "2*integral(x) >= 0", 16, "stands alone"),
+    ("- x >= 0\n  - x <= 5\n  - integral(abs(u)) <= 12", "-x <= 5", 15, "a dash and a space"),
     ("<= 12", "<= x", 18, "must be a constant"),
     ("guess:", "---\nguess:", 20, "second document"),
 ]

@@ -202,7 +202,8 @@ class _Parser:
         return self._error(*slips.misplaced(self._tokens[self._next - 1], self._tokens[self._next]))
 
     def _error(self, cause: str, remedy: str) -> InputError:
-        return InputError(f"{cause} in {quoted(self._text, self._starts[self._next])}. {remedy}")
+        place = f" in {quoted(self._text, self._starts[self._next])}" if len(self._tokens) > 2 else ""
+        return InputError(f"{cause}{place}. {remedy}")
 
 
 def operation_text(op: Op, values: list[float]) -> str:

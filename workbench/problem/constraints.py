@@ -21,9 +21,9 @@ _INTEGRAL = re.compile(r"integral ?\((.*)\)")
 
 def single_relations(section: Entry) -> list[Entry]:
     """The constraints with one relation each and any integral on the left: `0 <= x <= 5` is `x >= 0` and `x <= 5`."""
-    if isinstance(section.value, dict) and section.value:
-        raise section.unexpected("a list, with '- ' before each constraint")
-    entries = section.value if isinstance(section.value, list) else [section]
+    entries = section.value or []
+    if not isinstance(entries, list):
+        raise section.unexpected("a list: each constraint on its own line, after a dash and a space")
     relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry)]
     limits.require_at_most(limits.CONSTRAINTS, len(relations), "constraints", section)
     return relations

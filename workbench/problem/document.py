@@ -101,6 +101,8 @@ class _Composer:
             name = key.text("a name before the colon, other than null").strip()
             entry = self._entry(self._next_event(), (*path, name), depth, in_brackets)
             entry.line = key.line
+            if entry.value is None:
+                entry.refuse_broken_pair(name)
             add_once(entries, name, entry)
         if merged := entries.pop("<<", None):
             for other in merged.value if isinstance(merged.value, list) else [merged]:

@@ -42,8 +42,6 @@ class Entry:
             raise self.unexpected(f"lines of the form '{example}'")
         entries: dict[str, Entry] = {}
         for key, entry in self.value.items():
-            if entry.value is None:
-                entry._refuse_broken_pair(key)
             add_once(entries, plain(key), entry)
         return entries
 
@@ -60,12 +58,12 @@ class Entry:
         if self.value is None:
             return self.error(f"The value is missing. Write {expected}.")
         if isinstance(self.value, str):
-            self._refuse_broken_pair(self.value)
+            self.refuse_broken_pair(self.value)
             return self.error(f"{quoted(self.value)} does not fit here. Write {expected}.")
         found = f"A list of {len(self.value)}" if isinstance(self.value, list) else "A mapping ('key: value')"
         return self.error(f"{found} does not fit here. Write {expected}.")
 
-    def _refuse_broken_pair(self, text: str) -> None:
+    def refuse_broken_pair(self, text: str) -> None:
         """Explain what YAML leaves behind of `{x: 0,5}`, `{x:0}` and `{x = 0}`."""
         if self.value is None and text[:1].isdigit():
             raise self.error(f"{quoted(text)} stands alone after a comma. {DECIMAL_COMMA}")
