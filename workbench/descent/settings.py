@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from workbench.errors import InputError
 
+MAX_CELLS = 1_000_000
+
 
 def require(holds: bool, setting: str, value: object, allowed: str) -> None:
     """Refuse a setting's value, naming the values that it may have."""
@@ -37,7 +39,8 @@ class Mesh:
     max_cells: int = 4000
 
     def __post_init__(self) -> None:
-        require(self.cells >= 1, "mesh.cells", self.cells, "1 or more")
+        for name, cells in (("cells", self.cells), ("max_cells", self.max_cells)):
+            require(1 <= cells <= MAX_CELLS, f"mesh.{name}", cells, f"between 1 and the limit of {MAX_CELLS:,}")
 
 
 @dataclass(frozen=True)
