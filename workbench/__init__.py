@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from workbench.descent.status import Status as Status
     from workbench.errors import InputError as InputError
     from workbench.experiments.comparison.comparing import compare as compare
+    from workbench.experiments.logbook import log_result as log_result
     from workbench.loading import load_problem as load_problem
     from workbench.problem.definition import define_problem as define_problem
     from workbench.problem.expression import Expression as Expression
@@ -71,6 +72,7 @@ _HOMES = {
     "minimum": "problem.functions",
     "sin": "problem.functions",
     "sinh": "problem.functions",
+    "log_result": "experiments.logbook",
     "solve": "solving",
     "sqrt": "problem.functions",
     "symbols": "problem.functions",

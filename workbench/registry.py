@@ -1,9 +1,13 @@
 """Components by kind and name, gathered through pluggy from the entry-point group `workbench`."""
 
+import sys
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from importlib.metadata import entry_points
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
 from typing import Any
 
 import pluggy
@@ -50,10 +54,28 @@ class Registry:
             plugin = entry.load()
             manager.register(plugin)
             origin = entry.dist.metadata if entry.dist else {"Name": "", "Version": ""}
-            for component in plugin.workbench_components():
-                summary = component.summary or (component.factory.__doc__ or "").strip().split("\n")[0]
-                named = replace(component, summary=summary, package=origin["Name"], version=origin["Version"])
-                self._components[component.kind][component.name] = named
+            self._add(plugin.workbench_components(), origin["Name"], origin["Version"])
+
+    def add_file(self, path: Path) -> None:
+        """Offer the components of a plugin in a single Python file. Adding the same file again does nothing."""
+        name = f"workbench_plugin_{zlib.crc32(bytes(path.resolve())):08x}"
+        if name in sys.modules:
+            return
+        if not path.is_file() or not (spec := spec_from_file_location(name, path)) or not spec.loader:
+            raise InputError(f"There is no Python file {path}. `plugins` takes the paths of files that end in .py.")
+        sys.modules[name] = plugin = module_from_spec(spec)
+        try:
+            spec.loader.exec_module(plugin)
+            self._add(plugin.workbench_components(), path.name, "")
+        except Exception as error:
+            del sys.modules[name]
+            raise InputError(f"The plugin {path} cannot be loaded: {type(error).__name__}: {error}") from None
+
+    def _add(self, components: Iterable[Component], package: str, version: str) -> None:
+        for component in components:
+            summary = component.summary or (component.factory.__doc__ or "").strip().split("\n")[0]
+            named = replace(component, summary=summary, package=package, version=version)
+            self._components[component.kind][component.name] = named
 
     def of_kind(self, kind: str) -> list[Component]:
         return list(self._components[kind].values())
