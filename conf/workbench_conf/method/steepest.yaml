@@ -6,3 +6,6 @@ defaults:
   - override /interpolation: linear
   - override /line_search: brent
   - override /penalty: multipliers
+
+stop:
+  max_iterations: 20000

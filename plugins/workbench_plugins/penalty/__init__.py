@@ -2,9 +2,11 @@
 
 from workbench.registry import Component
 from workbench_plugins.penalty.fixed import Fixed
+from workbench_plugins.penalty.multipliers import Multipliers
 from workbench_plugins.penalty.steering import Steering
 
 COMPONENTS = [
     Component("penalty", "fixed", Fixed),
     Component("penalty", "steering", Steering),
+    Component("penalty", "multipliers", Multipliers),
 ]

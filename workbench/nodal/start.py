@@ -1,0 +1,75 @@
+"""The point that the descent starts from."""
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.calculus.graph import ZERO, Node, substitute, symbol
+from workbench.calculus.tape import record
+from workbench.errors import DomainError
+from workbench.nodal.transcription import Transcription
+from workbench.problem.model import HORIZON, TIME, Problem, rate_symbol
+from workbench.simulation.control import Control
+from workbench.simulation.scales import inputs_of, rates_of
+from workbench.simulation.simulate import simulate
+
+
+def starting_point(model: Transcription, nodes: Floats, at_rest: bool, warm_start: Control | None) -> Floats:
+    """The scaled unknowns at `nodes`: from an earlier control, else at rest, else from the problem's guess."""
+    problem, scales, columns = model.problem, model.scales, model.columns
+    horizon = problem.horizon.nearest(float(warm_start.times[-1])) if warm_start else model.horizon
+    times, n = nodes / model.span * horizon, len(problem.states)
+    clock = np.array([times, np.full_like(times, horizon)])
+    if warm_start:
+        states, controls = _following(problem, warm_start, times, horizon)
+        rates = None
+    else:
+        guessed = record(_at_rest(problem) if at_rest else _guess(problem), [TIME, HORIZON])(clock)
+        states, rates, controls = guessed[:n], guessed[n : 2 * n], guessed[2 * n :]
+    driven = record(rates_of(problem), inputs_of(problem))(np.vstack([states, controls, clock]))
+    pace = horizon / model.span
+    point = np.empty((len(nodes), model.width))
+    point[:, columns.states] = states.T / scales.states
+    point[:, columns.rates] = (driven[:n] if rates is None else rates).T * pace / scales.states
+    point[:, columns.controls] = controls.T / scales.controls
+    point[:, columns.integrands] = driven[n + 1 :].T * pace / scales.integrals
+    point[:, columns.finals] = point[-1, model.finals]
+    point[:, columns.stretch] = horizon / model.horizon
+    _check_domain(model, point, nodes, times)
+    return point
+
+
+def _at_rest(problem: Problem) -> list[Node]:
+    return [*(ZERO + start for start in problem.start), *[ZERO] * (len(problem.states) + len(problem.controls))]
+
+
+def _guess(problem: Problem) -> list[Node]:
+    """Where the problem is silent, x goes straight to its target, z is its slope, and u is as small as allowed."""
+    states, rates, given = [], [], problem.guess
+    for name, start, end in zip(problem.states, problem.start, problem.end, strict=True):
+        states.append(given.get(symbol(name), start + (end.nearest(start) - start) * TIME / HORIZON))
+        rates.append(given.get(rate_symbol(name)) or _slope(states[-1]))
+    bounded = zip(problem.controls, problem.bounds, strict=True)
+    return [*states, *rates, *(given.get(symbol(name), ZERO + bounds.nearest(0.0)) for name, bounds in bounded)]
+
+
+def _slope(formula: Node) -> Node:
+    """A difference quotient within the horizon, since a guess may have kinks, or no value before 0."""
+    share = 1e-6
+    before, after = (substitute([formula], {TIME: (1 - share) * TIME + end})[0] for end in (ZERO, share * HORIZON))
+    return (after - before) / (share * HORIZON)
+
+
+def _following(problem: Problem, control: Control, times: Floats, horizon: float) -> tuple[Floats, Floats]:
+    """The true states and the controls, in rows, under `control` stretched to this horizon."""
+    low, high = np.array(problem.bounds).reshape(-1, 2).T
+    stretched = Control(control.names, control.times * (horizon / control.times[-1]), control.values.clip(low, high))
+    true = simulate(problem, stretched)
+    return np.array([np.interp(times, true.times, state) for state in true.states.T]), stretched(times).T
+
+
+def _check_domain(model: Transcription, point: Floats, nodes: Floats, times: Floats) -> None:
+    values = np.vstack([point.T, model.integrands(np.vstack([point.T, nodes]))])
+    rows, broken = np.nonzero(~np.isfinite(values))
+    if len(rows):
+        culprits = [*["The guess"] * model.width, "The cost", "A formula of the dynamics", "A bound", "A constraint"]
+        raise DomainError(f"{culprits[rows[0]]} has no finite value at the starting point, at t = {times[broken[0]]:.4g}.")

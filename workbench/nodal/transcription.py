@@ -1,0 +1,143 @@
+"""A problem as the unknowns and integrands of the paper's functional, in scaled units.
+
+The unknowns are functions of time: x, z and u; the integrand of each integral constraint; a copy of each final state
+that the final cost reads; and, for a free horizon, its ratio to the starting one. Quadratic terms tie the last two
+kinds to constants as they tie x to the integral of z, so every kink stays inside one node.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+from workbench.calculus.graph import ONE, ZERO, Node, Op, apply, substitute, symbol, symbols_in
+from workbench.calculus.kinks import KinkedFormula
+from workbench.calculus.tape import record
+from workbench.descent.settings import Steepest
+from workbench.problem.model import HORIZON, TIME, Interval, Problem, rate_symbol
+from workbench.simulation.scales import Scales, scales_of
+
+TERMS = ("dynamics", "endpoint", "bounds", "coupling", "path", "integral")
+POINTWISE_TERMS = ("dynamics", "bounds", "path")
+
+
+class Columns(NamedTuple):
+    """Where each kind of unknown stands in a point."""
+
+    states: slice
+    rates: slice
+    controls: slice
+    integrands: slice
+    finals: slice
+    stretch: slice  # empty for a fixed horizon
+
+
+class Totals(NamedTuple):
+    """The end states and then the constrained integrals: `origins` plus the integrals of `columns`."""
+
+    columns: Ints
+    origins: Floats
+    low: Floats
+    high: Floats
+    sizes: Floats  # the units in which these are measured
+
+
+class Transcription:
+    """`span` is the length of the horizon in scaled time, and `terms` are the penalty terms that the problem has."""
+
+    def __init__(self, problem: Problem, settings: Steepest) -> None:
+        self.problem = problem
+        self.horizon = scales_of(problem).time
+        self.scales = scales = _scales(problem, settings.scaling)
+        self.span = self.horizon / scales.time
+        read_at_end = symbols_in([problem.final_cost])
+        self.finals = np.flatnonzero([symbol(name) in read_at_end for name in problem.states])
+        n, free = len(problem.states), not problem.horizon.is_point
+        counts = [n, n, len(problem.controls), len(problem.integral_constraints), len(self.finals), free]
+        ends = np.cumsum([0, *counts]).tolist()
+        self.columns, self.width = Columns(*map(slice, ends, ends[1:])), ends[-1]
+        self.start = np.array(problem.start) / scales.states
+        self.totals = self._totals()
+
+        variables, time = [symbol(f"<unknown {index}>") for index in range(self.width)], symbol("<scaled time>")
+        cost, self._excesses = self._formulas(variables, time)
+        charges = {term: [_charge(term, row, settings) for row in rows] for term, rows in self._excesses.items()}
+        integrands = [cost, *(sum(charges[term], ZERO) for term in POINTWISE_TERMS)]
+        weights = [symbol(f"<weight of {term}>") for term in POINTWISE_TERMS]
+        whole = sum((weight * part for weight, part in zip(weights, integrands[1:], strict=True)), cost)
+        self.integrands = record(integrands, [*variables, time])
+        self.excesses = record([row for rows in self._excesses.values() for row in rows], [*variables, time])
+        self.kinked = KinkedFormula(whole, variables, [time, *weights])
+        own = {charge for listed in charges.values() for charge in listed}
+        self.is_penalty_kink = np.array([kink in own for kink in self.kinked.kinks], bool)
+        present = {term: bool(rows) for term, rows in self._excesses.items()} | {
+            "endpoint": not all(end.is_free for end in problem.end),
+            "integral": bool(problem.integral_constraints),
+        }
+        self.terms = tuple(term for term in TERMS if present.get(term, True))
+
+    def pointwise_violations(self, excesses: Floats, weights: Floats) -> dict[str, float]:
+        """The integral of each pointwise term's violation, from the values of `excesses` and quadrature weights."""
+        parts = np.split(excesses, np.cumsum([len(rows) for rows in self._excesses.values()])[:-1])
+        amounts = (np.abs(parts[0]), *(np.maximum(part, 0) for part in parts[1:]))
+        return {term: float(amount.sum(axis=0) @ weights) for term, amount in zip(self._excesses, amounts, strict=True)}
+
+    def _totals(self) -> Totals:
+        problem, index = self.problem, np.arange(self.width)
+        sizes = np.append(self.scales.states, self.scales.integrals)
+        low, high = np.array([*problem.end, *(item.allowed for item in problem.integral_constraints)]).T / sizes
+        columns = np.append(index[self.columns.rates], index[self.columns.integrands])
+        return Totals(columns, np.append(self.start, np.zeros(len(self.scales.integrals))), low, high, sizes)
+
+    def _formulas(self, variables: list[Node], time: Node) -> tuple[Node, dict[str, list[Node]]]:
+        """The cost's integrand, and by term the residuals that must vanish or the excesses that must not be positive."""
+        problem, scales = self.problem, self.scales
+        states, rates, controls, integrands, finals, stretches = (variables[part] for part in self.columns)
+        stretch = stretches[0] if stretches else ONE
+        pace = stretch * scales.time
+        meaning = {TIME: time * pace, HORIZON: stretch * self.horizon}
+        for name, state, rate, size in zip(problem.states, states, rates, scales.states, strict=True):
+            meaning |= {symbol(name): state * size, rate_symbol(name): rate * size / pace}
+        meaning |= {symbol(name): u * size for name, u, size in zip(problem.controls, controls, scales.controls, strict=True)}
+        at_end = meaning | {TIME: meaning[HORIZON]}
+        at_end |= {symbol(problem.states[i]): copy * scales.states[i] for i, copy in zip(self.finals, finals, strict=True)}
+
+        driven = substitute([*problem.dynamics, *(item.formula for item in problem.integral_constraints)], meaning)
+        residuals = [z - pace / size * f for z, f, size in zip(rates + integrands, driven, self.totals.sizes, strict=True)]
+        limits = [_over(bounds, size) for bounds, size in zip(problem.bounds, scales.controls, strict=True)]
+        limits += [_over(problem.horizon, self.horizon)] * len(stretches)
+        paths = substitute([item.formula for item in problem.path_constraints], meaning)
+        allowed = [_over(item.allowed, size) for item, size in zip(problem.path_constraints, scales.paths, strict=True)]
+        (running,), (final,) = substitute([problem.running_cost], meaning), substitute([problem.final_cost], at_end)
+        return pace / scales.cost * running + final * (1 / (scales.cost * self.span)), {
+            "dynamics": residuals,
+            "bounds": list(_beyond(controls + stretches, limits)),
+            "path": list(_beyond((path / size for path, size in zip(paths, scales.paths, strict=True)), allowed)),
+        }
+
+
+def _scales(problem: Problem, scaling: bool) -> Scales:
+    found = scales_of(problem)
+    if scaling:
+        return found
+    ones = np.ones_like
+    return Scales(ones(found.states), ones(found.controls), 1.0, 1.0, ones(found.paths), ones(found.integrals))
+
+
+def _over(interval: Interval, size: float) -> Interval:
+    return Interval(interval.low / size, interval.high / size)
+
+
+def _beyond(formulas: Iterable[Node], intervals: Iterable[Interval]) -> Iterator[Node]:
+    for formula, (low, high) in zip(formulas, intervals, strict=True):
+        if low > -np.inf:
+            yield -formula + low
+        if high < np.inf:
+            yield formula - high
+
+
+def _charge(term: str, excess: Node, settings: Steepest) -> Node:
+    if term != "dynamics":
+        return apply(Op.MAX, excess, ZERO)
+    return abs(excess) if settings.residual == "abs" else 0.5 * excess * excess
