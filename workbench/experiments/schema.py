@@ -19,6 +19,7 @@ RUN, SWEEP = "run", "sweep"
 COMMAND = "workbench.command"
 VERSION = "version."  # followed by a package's name, or `python`
 MACHINE = "workbench.machine"
+TOKEN = "workbench.token"  # also in the run's or the sweep's folder, which is so recognised when it is uploaded
 
 # Tags of the kind `run`.
 PARENT = "mlflow.parentRunId"
@@ -28,6 +29,7 @@ DESCRIPTION = "workbench.description"  # the problem's; any text
 PROBLEM_DIGEST = "workbench.problem_digest"  # the same for runs on the same problem text, parameters and tables
 FINGERPRINT = "workbench.fingerprint"  # the same for runs with the same problem, settings and plugin versions
 PACKAGE = "package."  # followed by a kind; the package that the component comes from, and its version
+SOURCE = "workbench.source."  # followed by a kind; a digest of the file that defines the component
 
 # Tags of the kind `sweep`.
 SWEPT = "workbench.swept"  # the keys that differ between the jobs, as a JSON list
@@ -55,7 +57,7 @@ def run_state(status: str) -> str:
 
 def parameters(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """A nested configuration under dotted keys, where a component's name stands under its kind."""
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in config.items():
         if isinstance(value, Mapping):
             flat |= parameters(value, f"{prefix}{key}.")

@@ -95,12 +95,19 @@ def open_store(uri: str | None = None, *, create: bool = True) -> Store:
     file = sqlite_file(uri)
     if file and not create and not file.exists():
         raise StoreError(f"There are no runs here: {file} does not exist. Start one with `workbench run`.")
-    try:
+    with reporting(uri):
         if file and not file.exists():
             _create_database(file)
         client = _client(uri)
         return Store(uri, client, _experiment_id(client, uri, create))
-    except StoreError:
+
+
+@contextmanager
+def reporting(uri: str) -> Iterator[None]:
+    """Turn whatever MLflow, a database driver or the network raises into a `StoreError`."""
+    try:
+        yield
+    except InputError:
         raise
     except Exception as error:
         raise StoreError(f"The MLflow store at {masked(uri)} cannot be used: {explain(error, uri)}.") from None

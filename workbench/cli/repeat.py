@@ -1,0 +1,40 @@
+"""`workbench repeat`: an earlier run once more, with its problem, components and settings."""
+
+import math
+from argparse import ArgumentParser
+
+from workbench.errors import InputError, alternatives
+
+_OPTIONS = ("out", "overwrite", "plots", "tracking", "plugins")
+_FIGURES = ("iterations", "cost", "endpoint_error", "path_error", "integral_error", "functional")
+
+
+def main(argv: list[str]) -> int:
+    parser = ArgumentParser(
+        prog="workbench repeat", description="Run an earlier run again, and say whether the numbers are the same."
+    )
+    parser.add_argument("run", metavar="RUN", help="its id in MLflow, the id's beginning, or its folder")
+    parser.add_argument(
+        "options", nargs="*", metavar="KEY=VALUE", help=f"{', '.join(_OPTIONS)}, as for `workbench run`"
+    )
+    arguments = parser.parse_args(argv)
+
+    from workbench.cli.single import exit_status, folder_for, run_single
+    from workbench.experiments.job import Output
+    from workbench.experiments.overrides import parse_override
+    from workbench.experiments.repeating import repetition
+
+    options = {override.key: override.value() for override in map(parse_override, arguments.options)}
+    for key in options.keys() - _OPTIONS:
+        raise InputError(f"A repeated run keeps its settings, so it takes no '{key}'. {alternatives(key, _OPTIONS)}")
+    output = Output.of(options)
+    earlier, plan, provenance = repetition(arguments.run, options.get("plugins"))
+    result = run_single(plan, provenance, folder_for(plan, output), output)
+    pairs = {name: (getattr(earlier, name), getattr(result, name)) for name in _FIGURES}
+    changes = [
+        f"{name} was {before!r} and is {now!r}"
+        for name, (before, now) in pairs.items()
+        if before != now and not (math.isnan(before) and math.isnan(now))
+    ]
+    print(f"The numbers differ: {'; '.join(changes)}." if changes else "The numbers are the same as before.")
+    return exit_status(result)

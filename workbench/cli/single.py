@@ -1,0 +1,61 @@
+"""A run outside a sweep, as `run` and `repeat` carry it out and report it."""
+
+from pathlib import Path
+
+from workbench.cli import NOT_SOLVED, SOLVED
+from workbench.cli.display import columns, descent_progress, figure, upload_hint
+from workbench.descent.status import Status
+from workbench.errors import InputError
+from workbench.experiments import signals
+from workbench.experiments.execution import check_folder, execute, new_folder
+from workbench.experiments.job import Output
+from workbench.experiments.provenance import Provenance
+from workbench.experiments.store import run_address, server_address, tracking_uri
+from workbench.experiments.tracking import Tracker
+from workbench.results.result import Result
+from workbench.solving import Plan
+
+
+def folder_for(plan: Plan, output: Output) -> Path:
+    if output.resume:
+        raise InputError("resume=true is for a sweep (-m). To go on from one run's control, set warm_start=FOLDER.")
+    folder = output.folder() or new_folder(plan.problem.name)
+    check_folder(folder, plan.problem, output)
+    return folder
+
+
+def run_single(plan: Plan, provenance: Provenance, folder: Path, output: Output) -> Result:
+    with signals.catching():
+        with descent_progress(plan.problem.name) as progress:
+            tracker = Tracker(tracking_uri(), provenance) if output.tracked else None
+            result, folder = execute(plan, provenance, folder, output, tracker, [progress])
+        print(_verdict(result, folder, tracker))
+    return result
+
+
+def exit_status(result: Result) -> int:
+    return SOLVED if result.status is Status.SOLVED else NOT_SOLVED
+
+
+def _verdict(result: Result, folder: Path, tracker: Tracker | None) -> str:
+    problem = result.problem
+    rows = [
+        ("cost", figure(result.cost, ".9g"), problem.has_cost),
+        ("final time", figure(result.control.times[-1], ".9g"), not problem.horizon.is_point),
+        ("endpoint error", figure(result.endpoint_error, ".1e"), not all(end.is_free for end in problem.end)),
+        ("path error", figure(result.path_error, ".1e"), problem.path_constraints),
+        ("integral error", figure(result.integral_error, ".1e"), problem.integral_constraints),
+        ("iterations", f"{result.iterations} of {result.config['method']}, in {result.seconds:.2f} s", True),
+        ("folder", str(folder), True),
+        ("MLflow", _whereabouts(tracker, folder) if tracker else "", tracker),
+    ]
+    table = columns([(name, text) for name, text, shown in rows if shown], indent="  ")
+    return f"{problem.name}: {result.status}. {result.message}\n{table}"
+
+
+def _whereabouts(tracker: Tracker, folder: Path) -> str:
+    if tracker.failure or not tracker.entry:
+        return upload_hint(folder)
+    store, run_id = tracker.entry.store, tracker.entry.run_id
+    dashboard = server_address(store.uri)
+    return run_address(dashboard, store.experiment_id, run_id) if dashboard else f"run {run_id} (see `workbench ui`)"

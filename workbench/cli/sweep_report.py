@@ -1,0 +1,50 @@
+"""The table and the addresses that end a sweep."""
+
+from collections import Counter
+from typing import Any
+
+from workbench.cli import NOT_SOLVED, SOLVED
+from workbench.cli.display import columns, figure, upload_hint
+from workbench.descent.status import Status
+from workbench.experiments import schema
+from workbench.experiments.dashboard import DEFAULT_PORT
+from workbench.experiments.store import comparison_address, server_address, table_address
+from workbench.experiments.sweeping.sweep import Logged, Swept
+
+_FIGURES = {"cost": ".8g", "endpoint_error": ".1e", "iterations": "d", "seconds": ".3f"}
+_NOT_RUN = "not run"
+# The address of a comparison spells out every id, and the dashboard draws no more than this many legibly.
+_MOST_COMPARED = 50
+
+
+def report(swept: Swept) -> int:
+    """Print the report, and return the exit status."""
+    summaries: list[dict[str, Any]] = [
+        outcome.summary if outcome else {"status": _NOT_RUN} for outcome in swept.outcomes
+    ]
+    rows, reasons = [[*swept.members[0].differences, "status", *_FIGURES]], []
+    for member, summary in zip(swept.members, summaries, strict=True):
+        figures = (figure(summary.get(name), form) for name, form in _FIGURES.items())
+        rows.append([*member.differences.values(), summary["status"], *figures])
+        if summary["status"] in (Status.FAILED, schema.DECLINED):
+            reasons.append(f"{member.provenance.name}: {summary['message']}")
+    counts = Counter(summary["status"] for summary in summaries)
+    places = [("folder", str(swept.folder))]
+    if swept.logged:
+        places += [("MLflow", upload_hint(swept.folder))] if swept.logged.failure else addresses(swept.logged)
+    complete = all(outcome and outcome.is_final for outcome in swept.outcomes)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    advice = "" if complete else " To run what is missing, repeat the command with resume=true."
+    paragraphs = [columns(rows), "\n".join(reasons), f"Jobs: {tally}.{advice}\n{columns(places, indent='  ')}"]
+    print("\n\n".join(filter(None, paragraphs)))
+    return SOLVED if complete and counts[schema.DECLINED] < len(summaries) else NOT_SOLVED
+
+
+def addresses(logged: Logged) -> list[tuple[str, str]]:
+    server = server_address(logged.uri)
+    dashboard = server or f"http://127.0.0.1:{DEFAULT_PORT}"
+    address = table_address(dashboard, logged.experiment_id)
+    if 1 < len(logged.children) <= _MOST_COMPARED:
+        address = comparison_address(dashboard, logged.experiment_id, logged.children)
+    dashboard_row = ("dashboard", address if server else f"start `workbench ui`, then open {address}")
+    return [("report", f"workbench compare {str(logged.parent)[:8]}"), dashboard_row]

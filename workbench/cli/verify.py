@@ -1,0 +1,104 @@
+"""`workbench verify`: what the true system does under a control from any source."""
+
+from __future__ import annotations
+
+import json
+import math
+from argparse import ArgumentParser
+from typing import TYPE_CHECKING, Any
+
+from workbench.cli import NOT_SOLVED, SOLVED
+from workbench.cli.display import columns, figure
+from workbench.errors import InputError, alternatives
+
+if TYPE_CHECKING:
+    from workbench.descent.settings import Stop
+    from workbench.problem.model import Problem
+    from workbench.simulation.control import Control
+
+_PARAMETER = "problem.parameters."
+_OPTIONS = (f"{_PARAMETER}NAME", "stop.endpoint_error", "stop.constraint_error", "plugins")
+# Bounds and the horizon are met exactly, but for the digits that a table loses when it is written.
+_ROUNDING = 1e-9
+
+
+def main(argv: list[str]) -> int:
+    parser = ArgumentParser(
+        prog="workbench verify",
+        description="Integrate the true system under a control, and say whether that meets the problem's demands.",
+    )
+    parser.add_argument("problem", metavar="PROBLEM", help="a library name or a file")
+    parser.add_argument("control", metavar="CONTROL", help="a table of t and the controls, or a run's folder")
+    parser.add_argument("options", nargs="*", metavar="KEY=VALUE", help=", ".join(_OPTIONS))
+    parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+    arguments = parser.parse_intermixed_args(argv)
+
+    from workbench.problem.control_table import read_control
+    from workbench.text_files import home_expanded
+
+    problem, stop = _demands(arguments.problem.removeprefix("problem="), arguments.options)
+    table = home_expanded(arguments.control)
+    figures, faults = _judge(problem, read_control(table / "control.csv" if table.is_dir() else table, problem), stop)
+    if arguments.json:
+        print(json.dumps({"accepted": not faults, "faults": faults, **_strict(figures)}, indent=2))
+    else:
+        final_state = ", ".join(
+            f"{name} = {figure(value, '.9g')}" for name, value in figures.pop("final_state").items()
+        )
+        rows = [(name, figure(value, ".2e" if "error" in name else ".10g")) for name, value in figures.items()]
+        print(f"rejected: {'; '.join(faults)}." if faults else "accepted: the control meets every demand.")
+        print(columns([*rows, ("final_state", final_state)], indent="  "))
+    return NOT_SOLVED if faults else SOLVED
+
+
+def _demands(source: str, options: list[str]) -> tuple[Problem, Stop]:
+    from workbench.experiments.job import Job
+
+    parameters: dict[str, Any] = {}
+    config: dict[str, Any] = {"problem": {"name": source, "parameters": parameters}, "stop": {}}
+    for option in options:
+        from workbench.experiments.overrides import parse_override
+
+        override = parse_override(option)
+        if override.key.startswith(_PARAMETER):
+            parameters[override.key.removeprefix(_PARAMETER)] = override.value()
+        elif override.key in _OPTIONS:
+            group, _, name = override.key.rpartition(".")
+            config.get(group, config)[name] = override.value()
+        else:
+            raise InputError(f"`workbench verify` takes no '{override.key}'. {alternatives(override.key, _OPTIONS)}")
+    job = Job.of(config)
+    return job.load_problem(), job.configuration().settings.stop
+
+
+def _judge(problem: Problem, control: Control, stop: Stop) -> tuple[dict[str, Any], list[str]]:
+    """The figures, and a phrase for each demand that is missed."""
+    from workbench.simulation.simulate import simulate
+
+    simulation = simulate(problem, control)
+    faults = [simulation.breakdown.rstrip(".")] if simulation.breakdown else []
+    for miss in simulation.unmet(stop):
+        doubtful = miss.error <= miss.allowed(stop)
+        faults.append(miss.text + f", give or take the integration's error of {miss.doubt:.1g}" * doubtful)
+    bound_error = 0.0
+    for name, bound, values in zip(problem.controls, problem.bounds, control.values.T, strict=True):
+        excess = abs(values - values.clip(*bound))
+        row = excess.argmax()
+        bound_error = max(bound_error, float(excess[row]))
+        if excess[row] > _ROUNDING * abs(values).max():
+            faults.append(f"{name} is {excess[row]:.3g} outside its bounds at t = {control.times[row]:.6g}")
+    first, last = map(float, control.times[[0, -1]])
+    horizon_error = max(abs(first), abs(last - problem.horizon.nearest(last)))
+    if horizon_error > _ROUNDING * abs(last):
+        due = f"{problem.horizon.nearest(last):.9g}"
+        faults.insert(0, f"the control runs from t = {first:.9g} to {last:.9g}, and the horizon from 0 to {due}")
+    figures = {name: getattr(simulation, name) for name in ("cost", "endpoint_error", "path_error", "integral_error")}
+    figures |= {"bound_error": bound_error, "horizon_error": horizon_error, "final_time": last}
+    return figures | {"final_state": dict(simulation.final_state)}, faults
+
+
+def _strict(figures: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: _strict(value) if isinstance(value, dict) else value if math.isfinite(value) else None
+        for name, value in figures.items()
+    }

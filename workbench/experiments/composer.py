@@ -1,0 +1,239 @@
+"""Hydra's composition, with the registry's components as its config groups."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import MISSING, asdict, fields
+from importlib.resources import files
+from typing import Any
+
+import yaml
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_store import ConfigStore
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf.errors import OmegaConfBaseException
+
+from workbench.configuration import configure, preset
+from workbench.descent.settings import Settings
+from workbench.errors import InputError, alternatives
+from workbench.experiments.job import Job, Output, is_built_in, load_plugins
+from workbench.experiments.overrides import Override, literal, parse_override
+from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
+from workbench.problem.source import ProblemFile
+from workbench.registry import KINDS, Component, registry
+from workbench.text_files import home_expanded
+
+_GROUPS = (*KINDS, *PRESETS)
+
+
+class Composer(ConfigLoaderImpl):
+    """Hydra's loader, for overrides as `workbench.experiments.overrides` reads them.
+
+    Hydra composes the groups. Values are then set here, so that they need no `+` and may be any text;
+    a key that nothing knows is refused later, with the nearest known one.
+    """
+
+    def __init__(self, folders: Sequence[str], name: str | None) -> None:
+        version.setbase("1.3")
+        search_path = create_config_search_path("pkg://workbench_conf")
+        SourcesRegistry.instance().register(UserConfigs)
+        for folder in folders:
+            path = home_expanded(folder).absolute()
+            if not path.is_dir():
+                raise InputError(f"There is no folder {folder}. --config-dir names a folder of Hydra configs.")
+            search_path.prepend("command-line", f"user://{path}", SearchPathQuery(provider="schema"))
+        super().__init__(search_path)
+        self.primary = self._primary(name)
+        _store_options()
+
+    def _primary(self, name: str | None) -> str:
+        users = [source for source in self.get_sources() if isinstance(source, UserConfigs)]
+        wanted = name or BUILT_IN
+        if any(source.is_config(wanted) for source in users):
+            return PRIMARY + wanted
+        if wanted.removesuffix(".yaml") != BUILT_IN:
+            raise InputError(f"There is no config named '{name}'. Name the folder that holds it with --config-dir.")
+        return BUILT_IN
+
+    def admit(self, overrides: Sequence[Override]) -> None:
+        """Offer the components of the plugin files that the command line or the primary config names."""
+        named = [override.value() for override in overrides if override.key == "plugins"]
+        if not named and self.primary != BUILT_IN:
+            with explaining():
+                primary: Any = self.repository.load_config(self.primary)
+                named = [primary.config.get("plugins")]
+        if named and load_plugins(named[-1]):
+            _store_options()
+        refuse_shadowed(self.get_sources())
+
+    def load_configuration(
+        self,
+        config_name: str | None,
+        overrides: list[str],
+        run_mode: RunMode,
+        from_shell: bool = True,
+        validate_sweep_overrides: bool = True,
+    ) -> DictConfig:
+        given = [parse_override(text) for text in overrides]
+        values = [override for override in given if self._sets_value(override)]
+        composed = [_without_needless_plus(override).for_hydra() for override in given if override not in values]
+        with explaining():
+            config = super().load_configuration(config_name, composed, run_mode, from_shell, validate_sweep_overrides)
+            _drop_stale_settings(config)
+            with open_dict(config):
+                for override in sorted(values, key=lambda override: override.key != "problem"):
+                    _set_value(config, override)
+                    config.hydra.overrides.task.append(literal(str(override)))
+        return config
+
+    def _sets_value(self, override: Override) -> bool:
+        root = override.key.replace("/", ".").partition(".")[0]
+        if root == "hydra" or override.prefix == "~" or "@" in override.key:
+            return False
+        if override.key == "problem":
+            return not (override.text.isidentifier() and self.repository.config_exists(f"problem/{override.text}"))
+        if override.key in _GROUPS:
+            return override.text.startswith("{")
+        return not self.repository.group_exists(override.key) and (not override.prefix or is_option(root))
+
+    def compose(self, overrides: Sequence[Override]) -> DictConfig:
+        config = self.load_configuration(self.primary, [str(override) for override in overrides], RunMode.RUN)
+        if any(source.schema == "file" for source in config.hydra.runtime.config_sources):
+            raise InputError("hydra.searchpath takes only pkg:// entries here. Name a folder with --config-dir.")
+        return config
+
+
+def is_option(key: str) -> bool:
+    return key in (*_GROUPS, "plugins", *(option.name for group in (Settings, Output) for option in fields(group)))
+
+
+def resolved(config: DictConfig) -> dict[str, Any]:
+    """A job's settings as plain data, with its choices of `method` and `paper`."""
+    with explaining():
+        HydraConfig.instance().set_config(config)
+        OmegaConf.set_readonly(config.hydra, None)
+        plain: dict[str, Any] = {}
+        for key in (str(key) for key in config if key != "hydra"):
+            value = config[key]
+            is_node = OmegaConf.is_config(value)
+            plain[key] = OmegaConf.to_container(value, resolve=True, throw_on_missing=True) if is_node else value
+    for group in PRESETS:
+        if group in plain:
+            raise InputError(
+                f"A config sets '{group}' as a value. Choose it in `defaults`: `- override /{group}: NAME`."
+            )
+    return plain | {group: config.hydra.runtime.choices.get(group) for group in ("method", "paper")}
+
+
+def shared(overrides: Sequence[Override]) -> list[Override]:
+    """The overrides for a sweep as a whole, with the first value of each key that it sweeps over."""
+    firsts = []
+    for override in (override for override in overrides if not override.text.startswith("glob(")):
+        choices = override.choices()
+        if len(choices) > 1 and (override.key.startswith("hydra") or override.key in ("sweep", *vars(Output()))):
+            raise InputError(f"{override.key} has one value for a whole sweep, and {override} gives it several.")
+        firsts += choices[:1]
+    return firsts
+
+
+def job_of(settings: Mapping[str, Any], overrides: Sequence[Override]) -> Job:
+    """A key that is added with `+` and is no option only labels the job, as `+trial=1,2,3` does."""
+    added = (override.key.partition(".")[0] for override in overrides if "+" in override.prefix)
+    return Job.of(settings, [key for key in added if not is_option(key)])
+
+
+def output_of(settings: Mapping[str, Any], hydra_own: DictConfig) -> Output:
+    """`hydra_own` is hydra.run or hydra.sweep, whose `dir` counts where `out` is not set."""
+    with explaining():
+        if hydra_own.get("subdir"):
+            raise InputError("A job's folder is named after what differs, so hydra.sweep.subdir cannot be set.")
+        return Output.of({**settings, "out": settings.get("out") or hydra_own.dir})
+
+
+@contextmanager
+def explaining() -> Iterator[None]:
+    """Turn the complaints of Hydra and OmegaConf into one message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except MissingConfigException as error:
+        group, _, name = (error.missing_cfg_file or "").rpartition("/")
+        if group in KINDS:
+            registry().find(group, name)
+        remedy = alternatives(name, error.options or [])
+        if name.startswith("submitit") and group == "hydra/launcher" and "submitit_slurm" not in (error.options or []):
+            remedy = "It comes with the extra `slurm`: install the workbench as '.[slurm]'."
+        raise InputError(f"There is no {group or 'config'} named '{name}'. {remedy}") from None
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, KeyError) as error:
+        causes = (str(cause).partition("\n    full_key")[0] for cause in (error, error.__cause__) if cause)
+        raise InputError(": ".join(" ".join(cause.split()) for cause in causes if cause)) from None
+
+
+def _store_options() -> None:
+    store = ConfigStore.instance()
+    store.store("workbench_settings", {**asdict(Output()), "plugins": [], **asdict(Settings())}, package="_global_")
+    for kind in KINDS:
+        for component in registry().of_kind(kind):
+            store.store(component.name, _options(component), group=kind, provider=component.package)
+    for name, options in yaml.safe_load(files("workbench_conf").joinpath("launchers.yaml").read_bytes()).items():
+        if f"{name}.yaml" in store.list("hydra/launcher"):
+            own = store.load(f"hydra/launcher/{name}.yaml")
+            store.store(name, OmegaConf.merge(own.node, options), own.group, provider=own.provider)
+
+
+def _options(component: Component) -> dict[str, Any]:
+    if component.factory is ProblemFile:
+        return {"name": component.name, "parameters": {}}
+    options: dict[str, Any] = {"name": component.name}
+    for option in fields(component.factory):
+        default = option.default if option.default_factory is MISSING else option.default_factory()
+        default = component.defaults.get(option.name, default)
+        if option.init and (default is MISSING or _is_plain(default)):
+            options[option.name] = "???" if default is MISSING else copy.deepcopy(default)
+    return options
+
+
+def _is_plain(value: object) -> bool:
+    if type(value) in (list, tuple, dict):
+        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))  # type: ignore[call-overload]
+    return value is None or type(value) in (bool, int, float, str)
+
+
+def _without_needless_plus(override: Override) -> Override:
+    return Override(override.key, override.text) if override.key in _GROUPS and "+" in override.prefix else override
+
+
+def _drop_stale_settings(config: DictConfig) -> None:
+    """A preset's settings were meant for its own choice of component, and not for one that replaces it."""
+    choices = {group: config.hydra.runtime.choices.get(group) for group in ("method", "paper")}
+    choices = {group: name for group, name in choices.items() if is_built_in(group, name)}
+    kinds = [kind for kind in KINDS if kind != "problem" and kind in config]
+    layers = [preset(group, name) for group, name in choices.items()]
+    given = [(kind, *setting) for layer in layers for kind in kinds for setting in layer.get(kind, {}).items()]
+    given = [(kind, key, value) for kind, key, value in given if key != "name" and config[kind].get(key) == value]
+    if given:
+        names = {kind: config[kind].name for kind, _, _ in given}
+        record = configure(choices.get("method"), choices.get("paper"), names).record
+        with open_dict(config):
+            for kind, key, _ in given:
+                if key in record[kind]:
+                    config[kind][key] = record[kind][key]
+                else:
+                    config[kind].pop(key, None)
+
+
+def _set_value(config: DictConfig, override: Override) -> None:
+    if isinstance(config.get("problem"), str):
+        config.problem = {"name": config.problem, "parameters": {}}
+    if override.key == "problem":
+        config.problem = {"name": override.value(), "parameters": {}}
+    else:
+        OmegaConf.update(config, override.key, override.value(), force_add=True)

@@ -1,0 +1,159 @@
+"""Writing one run to the store, while it runs or from its folder."""
+
+import json
+import math
+import os
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from workbench.experiments import provenance as provenances
+from workbench.experiments import schema
+from workbench.experiments.provenance import Provenance, describe
+from workbench.experiments.store import Store, open_store, reporting
+from workbench.results.destination import SUMMARY
+from workbench.results.folder import load_result
+from workbench.results.result import Result
+
+Row = Mapping[str, float]
+
+# MLflow is slow to store metrics, so beyond this iteration their steps grow geometrically. trace.csv has every row.
+_ALL_ROWS_UP_TO = 100
+_STEP_GROWTH = 1.05
+_LONGEST_VALUE = 5000  # MLflow refuses longer parameters and tags.
+
+
+def next_logged(iteration: int) -> int:
+    """The first iteration after this one whose row becomes metrics."""
+    return iteration + 1 if iteration < _ALL_ROWS_UP_TO else int(iteration * _STEP_GROWTH)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A run in the store."""
+
+    store: Store
+    run_id: str
+    began: float
+
+    @classmethod
+    def create(cls, store: Store, provenance: Provenance, parent: str | None = None) -> "Entry":
+        from mlflow.entities import Param
+
+        tags = {key: _storable(value) for key, value in provenance.tags.items() if key != schema.STATUS}
+        tags |= {schema.PARENT: parent} if parent else {}
+        name = _storable(provenance.name)[:250]
+        run = store.client.create_run(store.experiment_id, _milliseconds(provenance.began), tags, name)
+        parameters: Any = provenance.parameters.items()
+        store.client.log_batch(run.info.run_id, params=[Param(_key(k), _storable(v)) for k, v in parameters])
+        return cls(store, run.info.run_id, provenance.began)
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        from mlflow.entities import Metric
+
+        metrics = [
+            Metric(_key(name), float(value), _milliseconds(self.began + row["seconds"]), int(row["iteration"]))
+            for row in rows
+            for name, value in row.items()
+            if name != "iteration" and math.isfinite(value)
+        ]
+        if metrics:
+            self.store.client.log_batch(self.run_id, metrics=metrics)
+
+    def complete(self, result: Result, folder: Path, rows: Iterable[Row], ended: float) -> None:
+        """Add the `rows` that are still due, the last row with the final figures, and the run's files."""
+        last = dict(result._trace[-1]) if result._trace else {"iteration": 0}
+        last |= {name: getattr(result, name) for name in schema.FIGURES}
+        self.add_rows([*(row for row in rows if row["iteration"] < last["iteration"]), last])
+        # The folder may also hold files of the user's, which are none of the store's business.
+        names = [*json.loads((folder / SUMMARY).read_bytes())["files"], provenances.FILE, SUMMARY]
+        with tempfile.TemporaryDirectory() as own:
+            for file in (file for file in folder.iterdir() if file.name in names):
+                shutil.copyfile(file, Path(own, file.name))
+            self.store.client.log_artifacts(self.run_id, own)
+        self.close(result.status, result.message, ended)
+
+    def close(self, status: str, message: str, ended: float | None = None) -> None:
+        from mlflow.entities import RunTag
+
+        self.store.client.set_terminated(self.run_id, schema.run_state(status), _milliseconds(ended or time.time()))
+        tags: Any = {schema.MESSAGE: _storable(message), schema.STATUS: str(status)}.items()
+        self.store.client.log_batch(self.run_id, tags=[RunTag(key, value) for key, value in tags])
+
+
+def search(store: Store, tag: str, value: str) -> list[Any]:
+    """The active runs that have this tag, the newest first."""
+    query = ([store.experiment_id], f"tags.`{tag}` = '{value}'")
+    runs = list(page := store.client.search_runs(*query))
+    while page.token:
+        runs += (page := store.client.search_runs(*query, page_token=page.token))
+    return runs
+
+
+def log_folder(store: Store, folder: Path, provenance: Provenance, parent: str | None = None) -> str:
+    """Log what a run or a job has left in `folder` as a new run, and return its id."""
+    if schema.STATUS in provenance.tags:
+        entry = Entry.create(store, provenance, parent)
+        entry.close(provenance.tags[schema.STATUS], provenance.tags[schema.MESSAGE], provenance.began)
+        return entry.run_id
+    result = load_result(folder)
+    rows, iteration = [], 0
+    while iteration < len(result._trace):
+        rows.append(result._trace[iteration])
+        iteration = next_logged(iteration)
+    entry = Entry.create(store, provenance, parent)
+    entry.complete(result, folder, rows, provenance.began + result.seconds + result.compile_seconds)
+    return entry.run_id
+
+
+def upload_run(folder: Path, uri: str | None = None) -> tuple[Store, str]:
+    """Log a run's folder unless the store has all of it, in place of whatever part it has. Returns the run's id too."""
+    if (provenance := Provenance.read(folder)) is None:
+        result = load_result(folder)
+        provenance = describe(result.problem, result.config)
+        token = provenances.digest([provenance.fingerprint, result.seconds])
+        provenance = replace(provenance, tags=provenance.tags | {schema.TOKEN: token})
+    elif schema.STATUS not in provenance.tags:
+        load_result(folder)  # A damaged folder is refused before a store is created for it.
+    store, parent = open_store(uri), None
+    with reporting(store.uri):
+        for run in search(store, schema.TOKEN, provenance.tags[schema.TOKEN]):
+            if schema.STATUS in run.data.tags:
+                return store, run.info.run_id
+            parent = run.data.tags.get(schema.PARENT)
+            store.client.delete_run(run.info.run_id)
+        return store, log_folder(store, folder, provenance, parent)
+
+
+def log_result(result: Result, name: str | None = None, *, plots: bool = True) -> str:
+    """Log a result to MLflow as `workbench run` would, and return the id of its run.
+
+    It goes to `MLFLOW_TRACKING_URI` where that is set, and otherwise to `mlflow.db` in the current folder.
+    """
+    start = result.config.get("warm_start")
+    earlier = load_result(start).control if start and os.path.isdir(start) else None  # noqa: PTH112
+    provenance = describe(result.problem, result.config, earlier)
+    provenance = replace(provenance, name=name or provenance.name, began=time.time() - result.seconds)
+    store = open_store()
+    with tempfile.TemporaryDirectory() as scratch, reporting(store.uri):
+        folder = result.save(scratch, plots=plots)
+        provenance.write(folder)
+        return log_folder(store, folder, provenance)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[^\w.\- ]", "_", name)[:250]
+
+
+def _storable(text: str) -> str:
+    """PostgreSQL refuses NUL, and every database the surrogates that stand for a file name's stray bytes."""
+    return text.replace("\0", "").encode(errors="replace").decode()[:_LONGEST_VALUE]
+
+
+def _milliseconds(seconds: float) -> int:
+    return int(seconds * 1000)

@@ -1,0 +1,83 @@
+"""The plan of an earlier run, from its folder or from its artifacts in MLflow."""
+
+import logging
+import math
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.descent.status import Status
+from workbench.errors import InputError
+from workbench.experiments import schema
+from workbench.experiments.job import Job
+from workbench.experiments.provenance import Provenance, describe
+from workbench.experiments.store import masked, open_store, reporting
+from workbench.results.folder import load_result
+from workbench.results.result import Result
+from workbench.solving import Plan
+from workbench.text_files import home_expanded
+
+_log = logging.getLogger("workbench")
+_ID_BEGINNING = re.compile("[0-9a-f]{6,32}")
+
+
+class Repetition(NamedTuple):
+    earlier: Result
+    plan: Plan
+    provenance: Provenance
+
+
+def repetition(source: str, plugins: Sequence[str] | None = None) -> Repetition:
+    """`source` is a folder, or a run's id or its beginning. `plugins` replace the files that the run names."""
+    if home_expanded(source).exists():
+        return _from_folder(home_expanded(source), plugins)
+    if not _ID_BEGINNING.fullmatch(source):
+        raise InputError(f"'{source}' is neither a folder nor a run's id, of which six characters or more are needed.")
+    with tempfile.TemporaryDirectory() as folder:
+        _download(source, folder)
+        return _from_folder(Path(folder), plugins)
+
+
+def _download(beginning: str, folder: str) -> None:
+    store = open_store(create=False)
+    with reporting(store.uri):
+        runs = store.client.search_runs([store.experiment_id], f"attributes.run_id LIKE '{beginning}%'", max_results=2)
+        if len(runs) != 1:
+            raise InputError(
+                f"{'Several runs' if runs else 'No run'} in {masked(store.uri)} can be the run {beginning}. "
+                "`workbench compare` and `workbench ui` show the ids."
+            )
+        tags = runs[0].data.tags
+        if tags.get(schema.KIND) == schema.SWEEP:
+            raise InputError(f"{beginning} is a sweep. Name one of its jobs, or run it again: {tags[schema.COMMAND]}")
+        if not store.client.list_artifacts(runs[0].info.run_id):
+            raise InputError(f"The run {beginning} has no files to be repeated from. {tags.get(schema.MESSAGE, '')}")
+        store.client.download_artifacts(runs[0].info.run_id, "", folder)
+
+
+def _from_folder(folder: Path, plugins: Sequence[str] | None) -> Repetition:
+    earlier, before = load_result(folder), Provenance.read(folder)
+    config: dict[str, Any] = dict(earlier.config) | ({"plugins": plugins} if plugins else {})
+    if earlier.status is Status.INTERRUPTED or "stop.max_seconds" in earlier.message:
+        # A signal or the clock would not strike at the same iteration again.
+        config["stop"] = config["stop"] | {"max_iterations": earlier.iterations, "max_seconds": math.inf}
+    plan = Job.of(config).plan_again(earlier.problem, before.warm_start if before else None)
+    labels = {"paper": before.parameters.get("paper")} if before else {}
+    now = describe(plan.problem, plan.configuration.record, plan.warm_start, labels)
+    if before:
+        _warn_of_changes(before.tags, now.tags)
+    return Repetition(earlier, plan, replace(now, name=f"{(before or now).name} (repeated)"))
+
+
+def _warn_of_changes(before: dict[str, str], now: dict[str, str]) -> None:
+    changes = []
+    for tag in (tag for tag in before if before[tag] != now.get(tag, before[tag])):
+        if tag.startswith(schema.SOURCE):
+            changes.append(f"the code of the {tag.removeprefix(schema.SOURCE)} has changed")
+        elif tag.startswith((schema.VERSION, schema.PACKAGE)):
+            changes.append(f"{tag.partition('.')[2]} was {before[tag]} and is {now[tag]}")
+    if changes:
+        _log.warning("The numbers may differ, since %s.", "; ".join(changes))

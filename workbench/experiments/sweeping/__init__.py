@@ -1,0 +1,1 @@
+"""A sweep: its jobs, their launch, and its folder and parent run."""

@@ -1,0 +1,76 @@
+"""The jobs of a sweep, every one checked before the first runs."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from omegaconf import DictConfig
+
+from workbench.errors import DeclinedError, InputError
+from workbench.experiments import schema
+from workbench.experiments.composer import Composer, job_of, resolved
+from workbench.experiments.job import Job
+from workbench.experiments.overrides import Override, combinations, parse_override
+from workbench.experiments.provenance import Provenance, describe
+from workbench.problem.model import Problem
+from workbench.solving import is_collocated
+
+_log = logging.getLogger("workbench")
+
+
+@dataclass(frozen=True)
+class Member:
+    """A job of a sweep. `differences` are the values of the swept keys, as they were typed."""
+
+    overrides: tuple[Override, ...]
+    differences: dict[str, str]
+    job: Job
+    problem: Problem
+    provenance: Provenance
+
+    @property
+    def declined(self) -> bool:
+        return self.provenance.tags.get(schema.STATUS) == schema.DECLINED
+
+
+def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Override]) -> list[Member]:
+    """A job for each combination of `overrides` and of the sweeper's `params` in `config`."""
+    if not config.hydra.sweeper._target_.endswith(".BasicSweeper"):
+        raise InputError("A sweep is a grid, so only hydra/sweeper=basic works. List the values, or use range(...).")
+    study = [parse_override(f"{key}={values}") for key, values in (config.hydra.sweeper.params or {}).items()]
+    grid = combinations([*study, *overrides], composer)
+    swept = [index for index in range(len(grid[0])) if any(row[index] != grid[0][index] for row in grid)]
+    problems: dict[str, Problem] = {}
+    members, idle = [], set()
+    for number, row in enumerate(grid):
+        differences = {row[index].key: row[index].shown() for index in swept}
+        label = " ".join(f"{key}={value}" for key, value in differences.items())
+        try:
+            composed = composer.compose(row)
+            composed.hydra.job.num = composed.hydra.job.id = number
+            job = job_of(resolved(composed), row)
+            if (stated := repr(job.problem)) not in problems:
+                problems[stated] = job.load_problem()
+            provenance = _provenance(job, problems[stated])
+        except InputError as error:
+            raise InputError(f"In the job {label}: {error}" if label else str(error)) from None
+        provenance = replace(provenance, name=label or provenance.name)
+        members.append(Member(row, differences, job, problems[stated], provenance))
+        if is_collocated(job.configuration().components.direction):
+            idle.add(provenance.parameters["direction"])
+    if idle and any(key.partition(".")[0] == "nearest_point" for key in members[0].differences):
+        _log.warning(
+            "The direction %s does not use nearest_point, so those jobs will give the same numbers. "
+            "method=steepest uses it.",
+            " and ".join(sorted(idle)),
+        )
+    return members
+
+
+def _provenance(job: Job, problem: Problem) -> Provenance:
+    labels = {"paper": job.paper, **job.labels}
+    try:
+        plan = job.plan(problem)
+    except DeclinedError as error:
+        return describe(problem, job.configuration().record, labels=labels).ended(schema.DECLINED, str(error))
+    return describe(problem, plan.configuration.record, plan.warm_start, labels)

@@ -1,0 +1,106 @@
+"""What a launcher runs for each job of a sweep, in this process or in another."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+
+from omegaconf import DictConfig
+
+from workbench.experiments import signals
+from workbench.experiments.execution import ending_of, execute
+from workbench.experiments.job import load_plugins
+from workbench.experiments.store import tracking_uri
+from workbench.experiments.sweeping.board import Board, Ticket
+from workbench.experiments.tracking import Tracker
+
+NUMBER = "_job"  # The key under which a job's config carries its number.
+
+_log = logging.getLogger("workbench")
+_POLL_SECONDS = 0.1
+_busy = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Worker:
+    """Hydra's task function. It raises nothing, since a launcher would abort the other jobs.
+
+    Launchers write it to disk, so it holds no URI with a password: without `local_uri`, the environment tells.
+    """
+
+    board: Board
+    parent: str | None
+    local_uri: str | None
+
+    def __call__(self, config: DictConfig) -> None:
+        number = config[NUMBER]
+        if multiprocessing.parent_process():
+            _serve_the_sweep_only()
+        # submitit has Slurm send SIGUSR2 shortly before a job's time is up.
+        warnings = [signal.SIGUSR2] if "SUBMITIT_EXECUTOR" in os.environ else []
+        with _busy, signals.catching(*warnings):
+            if self.board.must_stop() or signals.requested():
+                return
+            self.board.mark(number, "running")
+            with self._heeding_the_board():
+                self._run(self.board.ticket(number))
+            self.board.mark(number, "done")
+            self.board.unmark(number, "running")
+
+    def _run(self, ticket: Ticket) -> None:
+        provenance, tracker = ticket.provenance.begun_here(), None
+        try:
+            load_plugins(ticket.job.plugins)
+            plan = ticket.job.plan_again(self.board.problem(ticket), provenance.warm_start)
+            if self.parent and not self.board.store_is_down():
+                tracker = Tracker(self.local_uri or tracking_uri(), provenance, self.parent)
+            execute(plan, provenance, ticket.folder, ticket.output, tracker)
+        except (Exception, SystemExit, KeyboardInterrupt) as error:
+            if not isinstance(error, KeyboardInterrupt):
+                _log.warning("The job %s has failed:\n%s", provenance.name, traceback.format_exc(limit=-3).rstrip())
+            with suppress(OSError):
+                ticket.folder.mkdir(exist_ok=True)
+                provenance.ended(*ending_of(error)).write(ticket.folder)
+        if tracker and tracker.failure:
+            self.board.report_store_down()
+
+    @contextmanager
+    def _heeding_the_board(self) -> Iterator[None]:
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(_POLL_SECONDS):
+                if self.board.must_stop():
+                    signals.request()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
+
+
+@cache
+def _serve_the_sweep_only() -> None:
+    """Make a pool's process sit out Ctrl-C between jobs, and end it when its sweep has been killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sweep = multiprocessing.parent_process()
+    assert sweep is not None
+
+    def watch() -> None:
+        while os.getppid() == sweep.pid:
+            time.sleep(_POLL_SECONDS)
+        signals.request()
+        _busy.acquire(timeout=signals.WIND_DOWN_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
