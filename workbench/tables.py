@@ -27,7 +27,7 @@ _INDEX = re.compile(r"|index|unnamed: \d+|#", re.IGNORECASE)
 class Table:
     """Rows of numbers under an optional header, above which there may be a title. Messages call it `source`.
 
-    Names that are `expected` in the header tell it from a row of units below it.
+    Names that are `expected` in the header tell it from notes above it and from a row of units below it.
     """
 
     def __init__(self, text: str, source: str, expected: Sequence[str] = ()) -> None:
@@ -35,8 +35,9 @@ class Table:
         self._lines = self._split_lines(with_plain_spaces(text).replace("−", "-"))
         sample = list(islice(filter(_holds_data, reversed(self._lines)), _SAMPLE))
         self._delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
+        self._expected = {_bare(name).casefold() for name in expected}
         self._first, first_row = self._first_data_row()
-        self._header_line, self._header = self._find_header(len(first_row), expected)
+        self._header_line, self._header = self._find_header(len(first_row))
         self._titles = [_bare(title) for title in self._header]
         self._width = len(self._header or first_row)
         self._blank = [column >= len(first_row) or not first_row[column] for column in range(self._width)]
@@ -113,22 +114,26 @@ class Table:
     def _first_data_row(self) -> tuple[int, list[str]]:
         candidates = ((index, line) for index, line in enumerate(self._lines) if _holds_data(line))
         rows = [(index, _trimmed(line, self._delimiter)) for index, line in islice(candidates, _PREAMBLE)]
-        # A title may hold a number, as in "Year,2024", but then a line without numbers follows: the header.
-        numeric = [any(map(is_number, row)) for _, row in rows]
-        for (index, row), here, following in zip(rows, numeric, [*numeric[1:], True], strict=False):
-            if here and (following or sum(map(is_number, row)) >= 2):
-                return index, row
+        counts = [sum(map(is_number, row)) for _, row in rows]
+        # Lines above the header may hold numbers too, as in "gain,2". So the search begins at the header, where its
+        # names give it away, and passes over a lone number that no others follow.
+        headers = (k for k, (_, row) in enumerate(rows[:-1]) if not counts[k] and self._names_expected(row))
+        for k in range(next(headers, 0), len(rows)):
+            if counts[k] >= 2 or all(counts[k : k + 2]):
+                return rows[k]
         raise InputError(f"{self.source} has no rows of numbers. Write a header such as t,u and one row a line.")
 
-    def _find_header(self, width: int, expected: Sequence[str]) -> tuple[int, list[str]]:
+    def _find_header(self, width: int) -> tuple[int, list[str]]:
         """The line and the names of the header: the nearest above the data, unless that is a row of units."""
         nearest = list(islice(self._lines_of_names(width), 2))
-        wanted = {_bare(name).casefold() for name in expected}
         for line, names in nearest:
-            if len(names) >= width and not wanted.isdisjoint(_bare(name).casefold() for name in names):
+            if len(names) >= width and self._names_expected(names):
                 return line, names
         is_title = nearest and len(nearest[0][1]) == 1 < width
         return nearest[0] if nearest and not is_title else (0, [])
+
+    def _names_expected(self, row: list[str]) -> bool:
+        return any(_bare(cell).casefold() in self._expected for cell in row)
 
     def _lines_of_names(self, width: int) -> Iterator[tuple[int, list[str]]]:
         for index in reversed(range(max(0, self._first - _PREAMBLE), self._first)):

@@ -90,7 +90,8 @@ def test_a_range_holds_every_finite_value(text, bounds):
         formula = parse(text, NAMES)
         low, high = ranges(in_order([formula]), {NAMES["x"]: (0.75, 0.75), NAMES["u"]: tuple(bounds)})[formula]
         for u in np.linspace(*bounds, 9):
-            if math.isfinite(found := value_at(formula, x=0.75, u=u)):
+            *inner, found = (value_at(node, x=0.75, u=u) for node in in_order([formula]))
+            if np.isfinite([*inner, found]).all():
                 slack = 1e-9 * (1 + abs(found))
                 assert low - slack <= found <= high + slack
 

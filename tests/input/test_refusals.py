@@ -134,6 +134,11 @@ def test_a_problem_past_a_limit_is_refused(load, what, text):
         load(text)
 
 
+def test_a_mesh_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="the limit of 1,000,000"):
+        workbench.solve("train", mesh={"cells": 10**9})
+
+
 def test_a_sum_of_2000_kinks_and_a_long_chain_of_definitions_are_ordinary(load):
     text = with_lines("define", [f"d0: {sum_of('abs(u - {})', 2000)}", *(f"d{k + 1}: d{k} + x" for k in range(2000))])
     assert load(edited("max(u, 0)", "d2000", text)).has_cost

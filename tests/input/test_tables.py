@@ -27,6 +27,7 @@ SAVED_OTHERWISE = {
     "thousands": CLEAN.replace("1500.5", '"1,500.5"'),
     "spaces": "# made by a script\n# " + CLEAN.replace(",", "   "),
     "title": "Best control, 2024\n\n" + CLEAN,
+    "settings above the header": "gain,2\nlimits,-1,1\n" + CLEAN,
     "empty rows and columns": CLEAN.replace("\n", ",\n\n,,,\n"),
     "padding and minus signs": CLEAN.replace(",", " ,\u00a0").replace("-", "−"),
     "units": CLEAN.replace("t,u,w", "Time [s],u (N),w"),

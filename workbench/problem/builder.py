@@ -71,8 +71,9 @@ class _Builder:
         scope, named = self._scope, self._named
         self._define("parameters")
         copies = read_measured(named["measured"], scope, read_file)
-        scope.values |= {name: symbol(name) for name in (*named["dynamics"], *named["controls"])}
-        scope.values |= {f"dot({state})": rate_symbol(state) for state in named["dynamics"]}
+        variables = {name: symbol(name) for name in (*named["dynamics"], *named["controls"])}
+        variables |= {f"dot({state})": rate_symbol(state) for state in named["dynamics"]}
+        scope.values |= variables
         self._define("define")
         horizon = self._horizon()
         parameters = {
@@ -83,6 +84,7 @@ class _Builder:
         relations = single_relations(self._sections["constraints"])
         on_path = self._constraints([entry for entry in relations if not is_integral(entry)])
         integrals = self._constraints([entry for entry in relations if is_integral(entry)])
+        # The problem's own text is added last, because only a checked problem can be written.
         files = {copy.file_name: copy.text for copy in copies.values()}
         problem = Problem(
             name=name,
@@ -98,7 +100,7 @@ class _Builder:
             final_cost=self._final_cost(horizon),
             path_constraints=tuple(constraint for _, constraint in on_path),
             integral_constraints=tuple(constraint for _, constraint in integrals),
-            guess=self._guess(horizon),
+            guess=self._guess(variables, horizon),
             parameters=parameters,
             files=files,
         )
@@ -168,16 +170,13 @@ class _Builder:
         self._stated += [Stated(entry, constraint.formula, Role.ALONG_PATH) for entry, constraint in binding]
         return binding
 
-    def _guess(self, horizon: Interval) -> dict[Node, Node]:
-        states = self._named["dynamics"]
-        names = [*states, *self._named["controls"], *(f"dot({state})" for state in states)]
-        variables = {name: self._scope.values[name] for name in names}
+    def _guess(self, variables: Mapping[str, Node], horizon: Interval) -> dict[Node, Node]:
         # A method starts a free horizon between its limits, so an open one needs a guess.
         guess = {HORIZON: constant(max(1.0, 2 * horizon.low))} if horizon.high == math.inf else {}
         for key, entry in self._named["guess"].items():
             name = key.replace(" ", "")
             if name not in variables and name != "T":
-                raise entry.error(f"There is no {quoted(key)} to guess. {alternatives(name[:70], [*names, 'T'])}")
+                raise entry.error(f"There is no {quoted(key)} to guess. {alternatives(name[:70], [*variables, 'T'])}")
             if entry.value is not None and name in variables:
                 guess[variables[name]] = self._formula(entry, Role.GUESS)
             elif entry.value is not None:
