@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.arrays import Flags, Ints
 from workbench.collocation.audit import Audit, audit
-from workbench.collocation.events import SMALL_JUMP, Switch, crossings, new_switches
+from workbench.collocation.events import SMALL_JUMP, Switch, crossings, new_switches, vanished_cells
 from workbench.collocation.point import Joint, Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
 from workbench.collocation.sizing import sizes_along
@@ -45,12 +45,20 @@ class Attempt:
     """After a review, `value` is the estimated optimal cost near here and `error` its uncertainty."""
 
     def __init__(
-        self, transcription: Transcription, rule: CollocatedDirection, settings: Settings, point: Point, joints: Ints
+        self,
+        transcription: Transcription,
+        rule: CollocatedDirection,
+        settings: Settings,
+        point: Point,
+        joints: Ints,
+        known: Point | None,
     ) -> None:
+        """A `known` solution gives better sizes than the starting point does."""
         self._transcription, self._rule, self._settings = transcription, rule, settings
         self._first_weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
         self.weights = dict(self._first_weights)
-        self.stage = Stage(transcription, rule, point, joints, sizes_along(transcription, point, False), FIRST_PROXIMAL)
+        sizes = sizes_along(transcription, known or point, trusted=False, solved=known is not None)
+        self.stage = Stage(transcription, rule, point, joints, sizes, FIRST_PROXIMAL)
         self.phase, self.meshes = Phase.DESCENDING, 1
         self.value = self.error = self.violation = math.inf
         self.settled = self.weights_rose = False
@@ -108,7 +116,11 @@ class Attempt:
             if not self._transcription.problem.has_cost and feasible
             else feasible and error <= 2 * wanted * cost
         )
-        accurate = (converged or enough) and not (self._switches and self.meshes <= _MESHES_FOR_JUMPS)
+        accurate = (
+            (converged or enough)
+            and not (self._switches and self.meshes <= _MESHES_FOR_JUMPS)
+            and not len(vanished_cells(functional, parts.point))
+        )
         final = len(parts.gaps) >= self._settings.mesh.max_cells or self.meshes >= _MOST_MESHES
         if converged:
             self.error = min(self.error, 2 * wanted * cost)

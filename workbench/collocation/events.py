@@ -16,6 +16,7 @@ _PROMINENCE = 2.5
 _MOST_SMEARED = 3
 # A switching function that stays this close to zero, relative to its size, is resting on its kink.
 _RESTING = 1e-5
+_VANISHED = 0.12
 
 
 class Switch(NamedTuple):
@@ -41,6 +42,11 @@ def kept_switches(functional: Functional, point: Point) -> Flags:
     kept = functional.joints == Joint.SWITCH
     kept[1:-1] &= jumps.max(axis=1, initial=0.0) > SMALL_JUMP / 2
     return kept
+
+
+def vanished_cells(functional: Functional, point: Point) -> Ints:
+    """The cells that a moving edge has squeezed to almost nothing. It can go on only on a new mesh."""
+    return np.flatnonzero(point.widths < _VANISHED * functional.shares * point.edges[-1])
 
 
 def new_switches(functional: Functional, point: Point) -> list[Switch]:

@@ -60,6 +60,9 @@ class CollocatedForm:
             return self._present(attempt.stage.step_for(attempt.weights | dict(weights)).model.violations)
 
         weights, current = self._present(attempt.weights), self._present(attempt.stage.parts.violations)
+        # The step closes the gaps in the dynamics too, and they may come out as violations.
+        defect = attempt.stage.functional.defect(attempt.stage.parts) * (not attempt.settled)
+        current = {term: amount + defect for term, amount in current.items()}
         return Violations(
             iteration, weights, current, dict.fromkeys(weights, attempt.tolerance), attempt.settled, predicted
         )
@@ -105,11 +108,13 @@ class CollocatedForm:
     def adapt(self) -> None:
         attempt = self._attempt
         ended = attempt.after_step()
+        given_up = not ended and self._race.retraces()
         if attempt.phase is Phase.FINISHING:
             attempt.correct()
         elif ended:
             attempt.review()
-        if attempt.phase not in (Phase.DESCENDING, Phase.FINISHING) and not self._race.next():
+        paused = attempt.phase not in (Phase.DESCENDING, Phase.FINISHING)
+        if (paused or given_up) and not self._race.next(reviewed=paused):
             self._race.current, self._exhausted = self._race.best(), True
 
     def control(self) -> Control:

@@ -15,6 +15,7 @@ _OPEN_REACH = 4.0
 _NUDGE = 1e-3
 # Only cells that gain this share of the best gain change, since the costates change with them.
 _WORTHWHILE = 0.3
+_AS_GOOD = 0.7
 # Cells times values times inputs looked at in one go.
 _BATCH = 2_000_000
 
@@ -39,10 +40,13 @@ def best_leap(functional: Functional, parts: Evaluation, multipliers: Multiplier
         for batch in np.array_split(values, min(1 + len(values) * parts.inputs[0].size // _BATCH, len(values))):
             found = _gains(functional, parts, multipliers, transcription.states + control, batch)
             better = found.max(axis=0) > gains
+            # Of values that are about as good, as for an angle, the nearest.
+            distances = np.abs(batch[:, None] - point.controls[:, :, control].mean(axis=1))
+            nearest = np.where(found >= _AS_GOOD * found.max(axis=0), distances, np.inf).argmin(axis=0)
             gains[better], choices[better], targets[better] = (
                 found.max(axis=0)[better],
                 control,
-                batch[found.argmax(axis=0)][better],
+                batch[nearest][better],
             )
     changed = np.flatnonzero((gains > 0) & (gains / point.widths >= _WORTHWHILE * (gains / point.widths).max()))
     controls = point.controls.copy()

@@ -20,8 +20,11 @@ ROW_COLUMNS = 17
 
 # Keeps a row's stiffness finite, so that the Riccati recursion loses at most about nine digits to it.
 _COMPLIANCE = 1e-9
-_MOST_ITERATIONS = 60
-_FIRST_SHIFT, _SHIFT_GROWTH = 1e-6, 4.0
+_MOST_ITERATIONS = 70
+# After this many steps in a row as short as this, the method starts anew with a barrier this many times larger.
+_JAMS, _JAMMED, _UNJAM, _MOST_BARRIER = 2, 0.1, 100.0, 1e8
+_CRAWLS = 10
+_FIRST_SHIFT, _SHIFT_GROWTH, _MOST_NARROW_SHIFT = 1e-5, 4.0, 30.0
 
 # For each row its stage and its first entry; for each entry its column and its value.
 Sparse = tuple[Ints, Ints, Ints, Floats]
@@ -31,7 +34,8 @@ Sparse = tuple[Ints, Ints, Ints, Floats]
 def _start(rows: Floats, barrier: float) -> None:
     """Put each row on the central path for `barrier`, as near to its guessed multiplier as that allows."""
     for i in range(len(rows)):
-        mass, weight, floor, value = rows[i, MASS], rows[i, WEIGHT], rows[i, FLOOR], rows[i, OFFSET]
+        mass, weight, floor, value = rows[i, MASS], rows[i, WEIGHT], rows[i, FLOOR], rows[i, _VALUE]
+        value += rows[i, _P] - rows[i, _Q]
         guess = min(max(rows[i, DUAL], floor), weight)
         lean = (guess - floor) / mass + value
         root = (abs(lean) + math.sqrt(lean * lean + 4 * barrier)) / 2
@@ -70,15 +74,12 @@ def _residuals(
 
 
 @inner_kernel
-def _assemble(
-    hessians: Floats, ridge: Floats, shift: float, counts: Ints, sparse: Sparse, rows: Floats, out: Floats
-) -> None:
+def _assemble(hessians: Floats, counts: Ints, sparse: Sparse, rows: Floats, out: Floats) -> None:
     stage, first, column, entry = sparse
     for k in range(len(hessians)):
         for i in range(counts[k]):
             for j in range(i + 1):
                 out[k, i, j] = hessians[k, i, j]
-            out[k, i, i] += shift * ridge[k]
     for i in range(len(rows)):
         k = stage[i]
         for n in range(first[i], first[i + 1]):
@@ -87,13 +88,18 @@ def _assemble(
                 out[k, column[n], column[other]] += scaled * entry[other]
 
 
+@inner_kernel
+def _add_diagonal(matrices: Floats, counts: Ints, diagonal: Floats, factor: float) -> None:
+    for k in range(len(matrices)):
+        for i in range(counts[k]):
+            matrices[k, i, i] += factor * diagonal[k, i]
+
+
 @summing_kernel
-def _gradient(
-    hessians: Floats, linear: Floats, ridge: Floats, shift: float, counts: Ints, w: Floats, out: Floats
-) -> None:
+def _gradient(hessians: Floats, linear: Floats, counts: Ints, w: Floats, out: Floats) -> None:
     for k in range(len(hessians)):
         for i in range(counts[k]):
-            total = linear[k, i] + shift * ridge[k] * w[k, i]
+            total = linear[k, i]
             for j in range(counts[k]):
                 total += hessians[k, i, j] * w[k, j]
             out[k, i] = total
@@ -177,24 +183,31 @@ def minimise(
     maps: Floats,
     shifts: Floats,
     counts: Ints,
-    ridge: Floats,
+    ridges: Floats,
     sparse: Sparse,
     rows: Floats,
     barrier: float,
     tolerance: float,
     shift: float,
+    narrow: bool,
     work: Floats,
     factors: Floats,
 ) -> tuple[bool, int, float]:
-    """Solve from w = 0, with `shift * ridge[k]` added to the diagonal of stage k's Hessian.
+    """Solve from w = 0, with `shift * ridges[0]` added to the diagonals of the Hessians.
 
-    The shift grows whenever the programme, with its barrier, is not convex along the dynamics.
+    Whenever the programme, with its barrier, is not convex along the dynamics, more is added: a multiple of
+    `ridges[1]`, which touches only a few variables, if a moderate one will do, and otherwise a larger shift.
     `work` is (6, stages, variables) and zero; the solution is left in `work[0]` and the costates in `work[1]`.
     Returns whether it converged, the iterations and the last shift.
     """
     w, costates, gaps, gradient, slopes, step = work[0], work[1], work[2], work[3], work[4], work[5]
     product = np.empty((maps.shape[1], maps.shape[2]))
+    for i in range(len(rows)):
+        rows[i, _VALUE] = rows[i, OFFSET]
     _start(rows, barrier)
+    jams = crawls = 0
+    _add_diagonal(hessians, counts, ridges[0], shift)
+    narrow_shift = 0.0
     unsolved = 1.0  # the share of the first dual residual that is left
     for iteration in range(_MOST_ITERATIONS):
         residual = _residuals(maps, shifts, counts, sparse, rows, w, gaps)
@@ -203,13 +216,38 @@ def minimise(
             return True, iteration, shift
         if not barrier + residual < math.inf:
             break
-        _assemble(hessians, ridge, shift, counts, sparse, rows, factors)
-        while not factorise(factors, maps, counts, product):
-            shift, unsolved = max(shift * _SHIFT_GROWTH, _FIRST_SHIFT), 1.0
-            if shift > 1e20:
+        if jams >= _JAMS and barrier < _MOST_BARRIER:
+            # The solution is further away than this barrier lets the iterates travel.
+            _start(rows, min(max(_UNJAM * barrier, 0.1 * residual**2), _MOST_BARRIER))
+            residual = _residuals(maps, shifts, counts, sparse, rows, w, gaps)
+            barrier, jams, unsolved = _barrier_after(rows, 0.0), 0, 1.0
+        if crawls >= _CRAWLS:
+            # Short steps from feasible points: the programme is all but flat or concave in some direction.
+            more = max(shift * (_SHIFT_GROWTH - 1), 100 * _FIRST_SHIFT)
+            _add_diagonal(hessians, counts, ridges[0], more)
+            shift, crawls, unsolved = shift + more, _CRAWLS - 2, 1.0
+        probing, narrow_helps = False, False
+        while True:
+            _assemble(hessians, counts, sparse, rows, factors)
+            if probing:
+                _add_diagonal(factors, counts, ridges[1], _MOST_NARROW_SHIFT * max(shift, 1.0) - narrow_shift)
+            convex = factorise(factors, maps, counts, product)
+            if convex and not probing:
+                break
+            unsolved, narrow_helps = 1.0, narrow_helps or convex
+            if narrow_helps:
+                more = max(narrow_shift * (_SHIFT_GROWTH - 1), 100 * _FIRST_SHIFT)
+                _add_diagonal(hessians, counts, ridges[1], more)
+                narrow_shift, probing = narrow_shift + more, False
+            elif narrow and not probing:
+                probing = True
+            else:
+                more = max(shift * (_SHIFT_GROWTH - 1), _FIRST_SHIFT)
+                _add_diagonal(hessians, counts, ridges[0], more)
+                shift += more
+            if shift + narrow_shift > 1e20:
                 return False, iteration, shift
-            _assemble(hessians, ridge, shift, counts, sparse, rows, factors)
-        _gradient(hessians, linear, ridge, shift, counts, w, gradient)
+        _gradient(hessians, linear, counts, w, gradient)
         _aim(rows, 0.0, 0.0)
         for corrector in range(2):
             _pull(sparse, rows, gradient, slopes)
@@ -221,6 +259,8 @@ def minimise(
                 _aim(rows, max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.1 else length)
         length = min(1.0, length * max(0.99, 1 - min(barrier, 1.0) ** 0.25 * 0.01 - 1e-5))
         _move(rows, w, step, length)
+        jams = jams + 1 if length < _JAMMED and unsolved > 0.1 else 0
+        crawls += length < 0.5 and unsolved < 0.01
         unsolved *= 1 - length
         for k in range(len(w)):
             for s in range(maps.shape[1]):

@@ -10,6 +10,10 @@ from workbench.collocation.point import Joint, end_weights
 from workbench.collocation.sites import Sites
 from workbench.collocation.staged import HIGH, PRICE, SHARE
 
+# A moving edge stretches this many cells on either side. The others keep their share of the horizon, so that it cannot
+# gain by sliding them over the kinks that they were placed on.
+_CELLS_STRETCHED = 3
+
 
 class Block(NamedTuple):
     """The share of one group of sites in the programme."""
@@ -78,6 +82,9 @@ class Layout:
             np.tile(sizes.controls, 2),
         )
         self.sizes[clock] = self.sizes[setters] = sizes.time
+        self.damped, self.brittle = np.ones(width, bool), np.zeros(width, bool)
+        self.damped[before], self.damped[clock], self.brittle[setters] = False, False, True
+        self.damped[clock.start : clock.start + moving] = True
         self._input_sizes = np.array([*sizes.states, *sizes.controls, *[sizes.time] * 3])
         self.blocks = []
         for group, own, rows, kink_sizes in zip(transcription.groups, excesses, kinks, sizes.kinks, strict=True):
@@ -92,7 +99,7 @@ class Layout:
         limits[..., HIGH], limits[..., SHARE], limits[-1, self.end, SHARE] = np.inf, self.ridge[:, None], 1.0
         limits[:, self.controls, PRICE] = np.where(self.live[:, self.controls], np.inf, 0.0)
         if moving:
-            limits[joints[:-1] != Joint.PLAIN, self.arc, PRICE] = np.inf
+            limits[self.stretch.any(axis=1), self.arc, PRICE] = np.inf
         if transcription.free_horizon:
             limits[0, self.horizon_setter, PRICE], limits[0, self.horizon_setter, SHARE] = np.inf, 1.0
 
@@ -111,9 +118,10 @@ class Layout:
 
     def _set_clock(self, functional: Functional, unit: Floats, clock: slice, setters: slice) -> None:
         joints, edges = functional.joints, np.append(0.0, functional.shares.cumsum())
-        bounds = np.flatnonzero(joints != Joint.PLAIN)
+        bounding = _arc_bounds(joints)
+        bounds = np.flatnonzero(bounding)
         cells = np.arange(len(functional.shares))
-        arc_end, opens = bounds[bounds.searchsorted(cells, "right")], joints[:-1] != Joint.PLAIN
+        arc_end, opens = bounds[bounds.searchsorted(cells, "right")], bounding[:-1]
         own_start, carried_end, horizon = unit[clock.start], unit[clock.start + 1], self.times[:, 2]
         self.live[:, setters] = False
         if functional.transcription.free_horizon:
@@ -122,7 +130,7 @@ class Layout:
             self.transition[:, clock.start + 2] = horizon
         switches = opens & (joints[arc_end] == Joint.SWITCH)
         self.live[:, setters.start] = switches
-        end = np.where(opens[:, None], horizon * (arc_end == len(cells))[:, None], carried_end)
+        end = np.where(opens[:, None], horizon * edges[arc_end, None], carried_end)
         end[switches] = unit[setters.start]
         remaining = (edges[arc_end] - edges[:-1])[:, None]
         self.times[:, 0] = own_start
@@ -141,3 +149,13 @@ class Layout:
         spread[:, :, clock + 1], spread[:, :, clock + 2] = (times[:, 1] - times[:, 0])[:, None], times[:, None, 2]
         spread[:, :, sites.inputs :] = excesses.reshape(count, sites.kinks, self.variables + 1)
         return spread
+
+
+def _arc_bounds(joints: Ints) -> Flags:
+    """The edges at which an arc begins or ends."""
+    edges = np.arange(len(joints))
+    switches = np.concatenate([[-np.inf], edges[joints == Joint.SWITCH], [np.inf]])
+    after = switches.searchsorted(edges)
+    distance = np.minimum(switches[after] - edges, edges - switches[after - 1])
+    bounding: Flags = (joints != Joint.PLAIN) | (distance == _CELLS_STRETCHED)
+    return bounding

@@ -15,7 +15,7 @@ NODES = np.array([0.5 - math.sqrt(3) / 6, 0.5 + math.sqrt(3) / 6])
 
 
 class Joint(IntEnum):
-    """What an edge of the mesh is. The edges between two that are not plain form an arc, which stretches evenly."""
+    """What an edge of the mesh is."""
 
     PLAIN = 0
     SWITCH = 1  # a jump of the control, whose time is an unknown
@@ -58,6 +58,11 @@ class Point(NamedTuple):
         """The cell of each time, and the share of it that has passed."""
         cells = np.clip(self.edges.searchsorted(times, "right") - 1, 0, len(self.edges) - 2)
         return cells, (times - self.edges[cells]) / self.widths[cells]
+
+    def states_at(self, times: Floats) -> Floats:
+        cells, shares = self.locate(times)
+        states: Floats = self.states[cells] + (rise_weights(shares)[:, None] @ self.increments[cells])[:, 0]
+        return states
 
 
 def node_times(edges: Floats) -> Floats:

@@ -16,6 +16,8 @@ from workbench.collocation.staged import HIGH, LOW, PRICE, SHARE, Solution, Stag
 _EXCESS_CHARGE = 1e-4
 # In one step an arc may shrink to a tenth of its length, or triple.
 _ARC_CHANGE = (-0.9, 2.0)
+# The horizon multiplies every rate, so the model is good only for modest factors on it.
+_HORIZON_CHANGE = (0.6, 2.0)
 _MOST_WITHDRAWALS = 3
 
 
@@ -158,21 +160,30 @@ class Programme:
         transition[:, :n] += (increments[:, 0] + increments[:, 1]).reshape(cells, n, -1) / 2
         transition[:, :n, -1] += parts.gaps
         rows[-1, layout.rows(layout.end)] = transition[-1, :n] / functional.sizes.states[:, None]
-        return Staged(objective, transition, rows, self._limits(rows), layout.live.copy(), layout.sizes, layout.ridge)
+        return Staged(
+            objective,
+            transition,
+            rows,
+            self._limits(rows),
+            layout.live.copy(),
+            layout.sizes,
+            layout.ridge,
+            layout.damped,
+            layout.brittle,
+        )
 
     def _limits(self, rows: Floats) -> Floats:
         functional, layout, point = self.functional, self.layout, self.parts.point
         transcription, sizes, limits = functional.transcription, functional.sizes, layout.fixed_limits.copy()
         cells = len(limits)
+        horizons = [transcription.problem.horizon.nearest(factor * point.edges[-1]) for factor in _HORIZON_CHANGE]
         for side in (LOW, HIGH):
             room = (transcription.bounds[side] - point.controls) / sizes.controls
             limits[:, layout.controls, side] = room.reshape(cells, -1)
             limits[:, layout.paths, side] = (functional.path_limits[side] / sizes.paths).reshape(cells, -1)
             limits[-1, layout.end, side] = (transcription.end[side] - point.states[-1]) / sizes.states
             if transcription.free_horizon:
-                limits[0, layout.horizon_setter, side] = (
-                    transcription.problem.horizon[side] - point.edges[-1]
-                ) / sizes.time
+                limits[0, layout.horizon_setter, side] = (horizons[side] - point.edges[-1]) / sizes.time
         if layout.arc_end is not None:
             rows[:, -1] = layout.stretch / (point.edges[layout.arc_end] - point.edges[:-1])[:, None]
             limits[:, -1, :2] = _ARC_CHANGE

@@ -1,10 +1,11 @@
 """Which attempt goes on: several starts on the coarsest mesh, then whichever may still turn out best."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from workbench.arrays import Ints
+from workbench.arrays import Floats, Ints
 from workbench.collocation.attempt import Attempt, Phase
 from workbench.collocation.hamiltonian import best_leap
 from workbench.collocation.point import NODES, Point, end_weights
@@ -14,18 +15,21 @@ from workbench.collocation.starts import randomised, shaped
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 
-# The search ends early once this many starts have all led to the same cost.
-_UNANIMOUS = 3
-# Costs this close, relative to their size, are taken for the same minimum.
-_SAME_COST = 2e-4
+# Every local minimum that turns up suggests more of them, and buys this many starts.
+_STARTS_A_MINIMUM = 3
+# Trajectories this close, relative to their sizes, lead to the same minimum; so do costs as close as the next.
+_SAME_PATH, _SAME_COST = 0.05, 1e-5
+_COMPARED_AT = np.linspace(0.0, 1.0, 21)
 # A violation below this may be the coarse mesh's doing.
 _NEARLY_FEASIBLE = 1e-3
-# The most that refinement is expected to lower a cost, relative to its size, beyond what it did for a rival.
+# The most that refinement is expected to lower a cost, relative to its size.
 _MOST_OPTIMISM = 0.03
 _MOST_LEAPS = 10
 
 
 class Race:
+    """`current` is the attempt that the loop is working on, and `starts` counts the starting points so far."""
+
     def __init__(
         self,
         transcription: Transcription,
@@ -33,36 +37,32 @@ class Race:
         settings: Settings,
         first: tuple[Point, Ints],
         mesh_for: Callable[[float], Mesh],
-        starts: int,
+        most_starts: int,
     ) -> None:
         self._transcription, self._rule, self._settings, self._mesh_for = transcription, rule, settings, mesh_for
-        self.current = self._attempt(*first)
-        self.attempts = [self.current]
+        self.current, self.starts = Attempt(transcription, rule, settings, *first, None), 1
+        self._reviewed: list[Attempt] = []
         self._random = np.random.default_rng(settings.seed)
-        self._starts, self._most_starts, self._leaps = 1, starts, 0
-        self._first_values: list[float] = []
-
-    @property
-    def starts(self) -> int:
-        return self._starts
+        self._most_starts, self._leaps, self._surveying = most_starts, 0, True
+        self._leapt_from: Attempt | None = None
 
     def best(self) -> Attempt:
-        return min(self.attempts, key=lambda attempt: (attempt.violation, attempt.value))
+        return min(self._reviewed, key=_standing, default=self.current)
 
-    def next(self) -> bool:
-        """Choose what follows the current attempt's review; false if nothing is left to do."""
-        reviewed = self.current
-        twin = next((other for other in self.attempts if other is not reviewed and _same(other, reviewed)), None)
-        if twin:
-            self.attempts.remove(reviewed)
-        if not twin and (leap := self._leap(reviewed)):
-            return self._enter(leap)
-        if len(self._first_values) < self._starts:
-            self._first_values.append(np.inf if reviewed.violation else (twin or reviewed).value)
-        if self._wants_start():
-            self._starts += 1
-            return self._enter(self._attempt(*randomised(self._transcription, self._mesh_for, self._random)))
-        live = [attempt for attempt in self.attempts if attempt.phase is not Phase.SPENT]
+    def retraces(self) -> bool:
+        """Whether a random start has come so near a known minimum that the rest of its descent is foregone."""
+        if not self._surveying or self._leapt_from or self.current in self._reviewed:
+            return False
+        return any(not other.violation and _distance(other, self.current) < _SAME_PATH for other in self._reviewed)
+
+    def next(self, reviewed: bool) -> bool:
+        """Choose what follows when the current attempt pauses or is given up; false if nothing is left to do."""
+        leap = self._leap() if reviewed and self._admit() else None
+        self._leapt_from = self.current if leap else None
+        if follower := leap or self._random_start():
+            self.current = follower
+            return True
+        live = [attempt for attempt in self._reviewed if attempt.phase is not Phase.SPENT]
         if not live:
             return False
         self.current = min(live, key=_promise)
@@ -74,55 +74,85 @@ class Race:
             self.current.finish()
         return True
 
-    def _wants_start(self) -> bool:
-        found = set(self._first_values)
-        if not self._transcription.problem.has_cost:
-            return found == {np.inf} and self._starts < self._most_starts
-        unanimous = len(self._first_values) >= _UNANIMOUS and len(found) == 1 and np.inf not in found
-        return self._starts < self._most_starts and not unanimous
+    def _admit(self) -> bool:
+        """Keep the current attempt, unless it repeats a better one; say whether it is news."""
+        new = self.current
+        if new in self._reviewed:
+            self._reviewed.remove(new)
+        parent = self._leapt_from
+        twins = [other for other in self._reviewed if other is parent or _same(other, new)]
+        margin = self._settings.stop.cost_error * abs(new.value)
+        if any(
+            _standing(twin) <= (0.99 * new.violation if twin.violation else new.violation, new.value + margin)
+            for twin in twins
+        ):
+            return False
+        self._reviewed = [other for other in self._reviewed if other not in twins] + [new]
+        return True
 
-    def _leap(self, attempt: Attempt) -> Attempt | None:
-        stage = attempt.stage
-        if not (self._rule.explores and self._transcription.nonconvex_controls) or self._leaps >= _MOST_LEAPS:
+    def _random_start(self) -> Attempt | None:
+        minima = sum(not attempt.violation for attempt in self._reviewed)
+        wanted = _STARTS_A_MINIMUM * minima * self._transcription.problem.has_cost if minima else math.inf
+        while self._surveying and self.starts < min(wanted, self._most_starts):
+            self.starts += 1
+            if attempt := self._attempt(*randomised(self._transcription, self._mesh_for, self._random)):
+                return attempt
+        self._surveying = False
+        return None
+
+    def _leap(self) -> Attempt | None:
+        parent, transcription = self.current, self._transcription
+        if not (self._rule.explores and transcription.nonconvex_controls) or self._leaps >= _MOST_LEAPS:
             return None
-        if attempt is not self.best() or not (attempt.violation or self._transcription.problem.has_cost):
+        if parent is not self.best() or not (parent.violation or transcription.problem.has_cost):
             return None
+        stage = parent.stage
         leap = best_leap(stage.functional, stage.parts, stage.multipliers)
         if leap.gain <= self._settings.stop.cost_error:
             return None
         self._leaps += 1
-        controls = shaped(self._transcription, end_weights(NODES) @ leap.controls)
-        child = self._attempt(stage.parts.point._replace(controls=controls), stage.functional.joints)
-        child.meshes = attempt.meshes
+        controls = shaped(transcription, end_weights(NODES) @ leap.controls)
+        if child := self._attempt(stage.parts.point._replace(controls=controls), stage.functional.joints):
+            child.meshes = parent.meshes
         return child
 
-    def _attempt(self, point: Point, joints: Ints) -> Attempt:
-        return Attempt(self._transcription, self._rule, self._settings, point, joints)
-
-    def _enter(self, attempt: Attempt) -> bool:
-        if not np.isfinite(sum(attempt.stage.terms(attempt.stage.parts, attempt.weights).values())):
-            return self.next() if self.current in self.attempts or self._restore() else False
-        self.attempts.append(attempt)
-        self.current = attempt
-        return True
-
-    def _restore(self) -> bool:
-        self.current = self.attempts[0]
-        return True
+    def _attempt(self, point: Point, joints: Ints) -> Attempt | None:
+        """An attempt from this point, unless a formula has no value there."""
+        best = self.best()
+        known = None if best.violation else best.stage.parts.point
+        attempt = Attempt(self._transcription, self._rule, self._settings, point, joints, known)
+        return attempt if attempt.stage.is_finite() else None
 
 
-def _same(one: Attempt, other: Attempt) -> bool:
-    if one.phase is Phase.SPENT or one.meshes < other.meshes or bool(one.violation) != bool(other.violation):
-        return False
-    if one.violation:
-        return abs(one.violation - other.violation) <= 0.01 * one.violation
-    size = max(abs(one.value), 1e-3 * one.stage.functional.sizes.cost)
-    return abs(one.value - other.value) <= min(_SAME_COST * size, 0.1 * max(one.error, other.error) + 1e-6 * size)
+def _standing(attempt: Attempt) -> tuple[float, float]:
+    return attempt.violation, attempt.value
 
 
 def _promise(attempt: Attempt) -> tuple[float, float]:
     """The lowest violation, and then cost, that refinement might bring."""
     if attempt.violation > _NEARLY_FEASIBLE:
         return attempt.violation, 0.0
-    optimism = min(attempt.error, _MOST_OPTIMISM * max(abs(attempt.value), 1e-3 * attempt.stage.functional.sizes.cost))
+    optimism = min(attempt.error, _MOST_OPTIMISM * abs(attempt.value))
     return 0.0, attempt.value - optimism * (attempt.phase is Phase.COARSE)
+
+
+def _same(one: Attempt, other: Attempt) -> bool:
+    if one.phase is Phase.SPENT or bool(one.violation) != bool(other.violation):
+        return False
+    if one.violation:
+        return abs(one.violation - other.violation) <= 0.01 * one.violation
+    if abs(one.value - other.value) <= _SAME_COST * abs(one.value):
+        return True
+    return one.meshes == other.meshes and _distance(one, other) < _SAME_PATH
+
+
+def _distance(known: Attempt, other: Attempt) -> float:
+    """The largest root mean square difference of a state, or that of the horizons, relative to its size."""
+    one, two = known.stage.parts.point, other.stage.parts.point
+    spans = np.maximum(np.ptp(one.states, axis=0), 0.1 * known.stage.functional.sizes.states)
+    apart = np.sqrt((((_sampled(one) - _sampled(two)) / spans) ** 2).mean(axis=0)).max()
+    return float(max(apart, abs(math.log(one.edges[-1] / two.edges[-1]))))
+
+
+def _sampled(point: Point) -> Floats:
+    return point.states_at(_COMPARED_AT * point.edges[-1])

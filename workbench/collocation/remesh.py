@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
-from workbench.collocation.events import Crossings, Switch, kept_switches
+from workbench.collocation.events import Crossings, Switch, kept_switches, vanished_cells
 from workbench.collocation.functional import Functional
 from workbench.collocation.layout import Layout
-from workbench.collocation.point import Joint, Point, end_weights, line_weights, node_times, rise_weights
+from workbench.collocation.point import Joint, Point, end_weights, line_weights, node_times
 from workbench.collocation.programme import Multipliers
 from workbench.collocation.starts import shaped
 
@@ -17,8 +17,6 @@ _ORDER = 3
 _MOST_PARTS = 6
 # A plain edge gives way to an event this near, and two events this near are one; both as shares of their cell.
 _GIVES_WAY, _SAME_EVENT = 0.3, 1e-3
-# An arc that has shrunk to this share of its length is gone.
-_VANISHED = 0.01
 # No cell is narrower than this share of the horizon; times would lose too many digits.
 _NARROWEST = 1e-10
 
@@ -74,7 +72,7 @@ def refined(
     transcription, edges, widths = functional.transcription, point.edges, point.widths
     parts = np.maximum(parts, np.ceil(widths / widest).astype(np.int64))
     parts[widths < 10 * _NARROWEST * edges[-1]] = 1
-    vanished = np.flatnonzero(widths < _VANISHED * functional.shares * min(edges[-1], functional.sizes.time))
+    vanished = vanished_cells(functional, point)
     kept, pinned = kept_switches(functional, point), functional.joints == Joint.PINNED
     # What is left of a vanished arc is one event, at its end, or none at the end of the horizon.
     kept[vanished] = False
@@ -106,8 +104,7 @@ def carried_point(functional: Functional, point: Point, edges: Floats, switches:
         inside = (cells >= switch.first) & (cells < switch.end)
         controls[inside, switch.control] = np.where(times[inside] < switch.time, switch.before, switch.after)
     rates = (line_weights(shares)[..., None, :] @ point.increments[cells])[:, :, 0] / point.widths[cells][..., None]
-    cells, shares = point.locate(edges)
-    states = point.states[cells] + (rise_weights(shares)[:, None] @ point.increments[cells])[:, 0]
+    states = point.states_at(edges)
     states[-1] = point.states[-1]
     return Point(edges, states, rates * np.diff(edges)[:, None, None], shaped(functional.transcription, controls))
 

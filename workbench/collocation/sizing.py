@@ -11,7 +11,7 @@ from workbench.collocation.transcription import Transcription
 _LEAST_SHARE, _LEAST_COST_SHARE = 0.03, 1e-5
 
 
-def sizes_along(transcription: Transcription, point: Point, trusted: bool) -> Sizes:
+def sizes_along(transcription: Transcription, point: Point, trusted: bool, solved: bool = False) -> Sizes:
     """A point that is not `trusted`, such as a guess, can only make sizes larger."""
     scales, n = transcription.scales, transcription.states
     least = _LEAST_SHARE if trusted else 1.0
@@ -23,7 +23,11 @@ def sizes_along(transcription: Transcription, point: Point, trusted: bool) -> Si
         for group, x in zip(transcription.groups, inputs, strict=True)
     ]
     cost = np.abs(outputs[0][..., n]).sum() / 2 + (abs(outputs[-1][0, 0, 0]) if transcription.final else 0.0)
-    cost = max(cost, (_LEAST_COST_SHARE if trusted else 1.0) * scales.cost) if transcription.problem.has_cost else 1.0
+    cost = (
+        max(cost, (_LEAST_COST_SHARE if trusted or solved else 1.0) * scales.cost)
+        if transcription.problem.has_cost
+        else 1.0
+    )
 
     reaches: list[Floats] = []
     for group, x, values in zip(transcription.groups, inputs, outputs, strict=True):

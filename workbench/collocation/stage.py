@@ -93,6 +93,9 @@ class Stage:
         self.parts = self.functional.given(self.parts.point, self.parts.inputs, self.parts.outputs)
         self._steps = {}
 
+    def is_finite(self) -> bool:
+        return all(np.isfinite(outputs).all() for outputs in self.parts.outputs)
+
     def terms(self, parts: Evaluation, weights: Mapping[str, float]) -> dict[str, float]:
         return self.functional.terms(parts, weights, self.state_weights)
 
@@ -198,7 +201,7 @@ class Stage:
         at_nodes = 2 * np.abs(step.multipliers.weights[0][..., :n]).max(axis=(0, 1))
         costates = np.maximum(at_nodes, np.abs(step.multipliers.costates).max(axis=0)) * sizes.states
         needed = (_COSTATE_MARGIN * costates + 0.01 * max(costates.max(), 0.01 * sizes.cost)) / sizes.states
-        self.state_weights = np.maximum(needed, (self.state_weights + 3 * needed) / 4)
+        self.state_weights = np.maximum(needed, self.state_weights**0.25 * needed**0.75)
         # With an indefinite Hessian that may not be enough to make the step one of descent.
         now = self.terms(self.parts, weights)
         regained = now["dynamics"] + now["coupling"]

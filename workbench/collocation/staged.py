@@ -11,6 +11,8 @@ from workbench.compiled import inner_kernel, kernel
 
 # The columns of `Staged.limits`.
 LOW, HIGH, PRICE, SHARE = range(4)
+# An equality has no interior, so even a hard one has a price.
+_HARD_EQUALITY = 1e9
 
 
 class Staged(NamedTuple):
@@ -29,6 +31,8 @@ class Staged(NamedTuple):
     live: Flags  # (stages, variables); the others are zero
     sizes: Floats  # (variables,)
     ridge: Floats  # (stages,): each stage's share of a proximal term
+    damped: Flags  # (variables,): those in that term
+    brittle: Flags  # (variables,): the few that are damped further, first, if the programme is not convex
 
 
 class Solution(NamedTuple):
@@ -48,12 +52,13 @@ def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tol
     widest = int(qp.live.sum(axis=1).max())
     hessians, factors = np.empty((2, stages, widest, widest))
     maps, work = np.empty((stages, states, widest)), np.zeros((8, stages, widest))
-    counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
+    counts, columns = np.empty(stages, np.int64), np.zeros((stages, widest), np.int64)
     linear, shifts = work[6], work[7]
     sparse, rows, origin = _compact(*qp[:6], duals, counts, columns, hessians, linear, maps, shifts)
-    converged, iterations, proximal = minimise(
-        hessians, linear, maps, shifts, counts, qp.ridge, sparse, rows, barrier, tolerance, proximal, work, factors
-    )
+    ridges = np.stack([qp.ridge[:, None] * qp.damped[columns], qp.brittle[columns]])
+    programme = (hessians, linear, maps, shifts, counts, ridges, sparse, rows)
+    narrow = bool(qp.brittle.any())
+    converged, iterations, proximal = minimise(*programme, barrier, tolerance, proximal, narrow, work, factors)
     w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
     _spread(counts, columns, qp.sizes, sparse[0], origin, rows, work, w, costates, found)
     return Solution(w, costates, found, proximal, converged, iterations)
@@ -115,6 +120,7 @@ def _compact(
     for k in range(stages):
         for r in range(limits.shape[1]):
             low, high, price = limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE]
+            price = min(price, _HARD_EQUALITY) if low == high else price
             for side in range(_sides(low, high, price)):
                 sign = 1 if side == 0 and high < math.inf else -1
                 stage[row], first[row], origin[row] = k, n, sign * (r + 1)

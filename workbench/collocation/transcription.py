@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.collocation.norms import with_rounded_norms
 from workbench.collocation.point import NODES
 from workbench.collocation.sites import WIDTH, Sites
 from workbench.problem.model import Problem
@@ -37,11 +38,14 @@ class Transcription:
         # The Hamiltonian is convex in the other controls whatever the costates are.
         self.nonconvex_controls = [index for index, control in enumerate(controls) if not _convex_in(control, rates)]
         every = slice(None)
-        self.nodes = Sites([WIDTH * rate for rate in rates], states, controls, NODES, every)
-        self.checks = Sites([path.formula for path in paths], states, controls, CHECKS, every) if paths else None
+        final, *limited = with_rounded_norms([problem.final_cost, *(path.formula for path in paths)], problem)
+        self.nodes = Sites(
+            [WIDTH * rate for rate in with_rounded_norms(rates, problem)], states, controls, NODES, every
+        )
+        self.checks = Sites(limited, states, controls, CHECKS, every) if paths else None
         self.final = None
         if problem.final_cost is not ZERO:
-            self.final = Sites([problem.final_cost], states, controls, CHECKS[-1:], slice(-1, None))
+            self.final = Sites([final], states, controls, CHECKS[-1:], slice(-1, None))
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
 

@@ -109,7 +109,11 @@ def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
     states = len(problem.states)
     given = [max(abs(start), abs(end.nearest(start))) for start, end in zip(problem.start, problem.end, strict=True)]
     sizes = np.array([*given, *[0.0] * len(problem.controls)])
-    limits = np.array([*[0.0] * states, *(_largest_finite(*bound) for bound in problem.bounds)])
+    on_path = {path.formula: size for path in problem.path_constraints if (size := _largest_finite(*path.allowed))}
+    limits = np.array(
+        [on_path.get(symbol(name)) or on_path.get(abs(symbol(name)), 0.0) for name in problem.states]
+        + [_largest_finite(*bound) for bound in problem.bounds]
+    )
     while not sizes.all():
         rates = _typical(probe.around(sizes)[:states])
         needed = np.where(sizes[:states] > 0, np.maximum(sizes[:states] / probe.horizon, rates), np.inf)

@@ -12,7 +12,7 @@ from workbench.descent.settings import require
 class Steering:
     """Raise the weights until the step makes a fair share of the progress to feasibility that its model allows."""
 
-    share: float = 0.3
+    share: float = 0.05
     factor: float = 10.0
     max_weight: float = 1e6
 
@@ -32,15 +32,11 @@ class Steering:
         now = sum(violations.current.values())
         if sum(predicted.values()) <= (1 - self.share) * now:
             return Reweighting(weights)
-        # A weight of `factor` squared stands in for the paper's infinite one: far larger ones only spoil the model.
-        keen = self._raised(self._raised(weights, list(weights)), list(weights))
-        possible = now - sum(violations.predicted(keen).values())
-        for _ in range(2):
-            if now - sum(predicted.values()) >= self.share * possible - sum(violations.tolerance.values()):
-                break
-            weights = self._raised(weights, list(weights))
-            predicted = violations.predicted(weights)
-        return Reweighting(weights)
+        # The next larger weights stand in for infinite ones, which would only lengthen the step beyond its model.
+        raised = self._raised(weights, list(weights))
+        possible = now - sum(violations.predicted(raised).values())
+        enough = now - sum(predicted.values()) >= self.share * possible - sum(violations.tolerance.values())
+        return Reweighting(weights if enough else raised)
 
     def _raised(self, weights: Mapping[str, float], terms: list[str]) -> dict[str, float]:
         return {
