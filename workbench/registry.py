@@ -48,6 +48,7 @@ class Registry:
 
     def __init__(self) -> None:
         self._components: dict[str, dict[str, Component]] = {kind: {} for kind in KINDS}
+        self._files: set[str] = set()
         manager = pluggy.PluginManager("workbench")
         manager.add_hookspecs(_Hooks)
         for entry in entry_points(group="workbench"):
@@ -59,7 +60,7 @@ class Registry:
     def add_file(self, path: Path) -> None:
         """Offer the components of a plugin in a single Python file. Adding the same file again does nothing."""
         name = f"workbench_plugin_{zlib.crc32(bytes(path.resolve())):08x}"
-        if name in sys.modules:
+        if name in self._files:
             return
         if not path.is_file() or not (spec := spec_from_file_location(name, path)) or not spec.loader:
             raise InputError(f"There is no Python file {path}. `plugins` takes the paths of files that end in .py.")
@@ -70,6 +71,7 @@ class Registry:
         except Exception as error:
             del sys.modules[name]
             raise InputError(f"The plugin {path} cannot be loaded: {type(error).__name__}: {error}") from None
+        self._files.add(name)
 
     def _add(self, components: Iterable[Component], package: str, version: str) -> None:
         for component in components:
