@@ -6,12 +6,16 @@
 import os
 import signal
 import socket
-from collections.abc import Callable
+import warnings
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 from workbench.errors import InputError
 from workbench.experiments.store import Store, sqlite_file, table_address
 
 DEFAULT_PORT = 5000
+
+_Application = Callable[[Any, Any, Any], Awaitable[None]]  # in ASGI
 
 _LOOPBACK = "127.0.0.1"
 _CLOSING_SECONDS = 1  # for requests that are under way
@@ -30,20 +34,34 @@ def listen(port: int | None) -> socket.socket:
 
 def serve(store: Store, listener: socket.socket, announce: Callable[[str], None]) -> None:
     """Serve until SIGINT or SIGTERM. `announce` gets the address of the table of runs, once that can be opened."""
-    os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
-    import uvicorn
-    from mlflow.server.fastapi_app import app
-    from mlflow.server.handlers import initialize_backend_stores
+    os.environ.update(MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false", MLFLOW_ENABLE_AI_GATEWAY="false")
+    with warnings.catch_warnings(action="ignore"):  # MLflow's use of its own dependencies is not the user's concern
+        import uvicorn
+        from mlflow.server.fastapi_app import app
+        from mlflow.server.handlers import initialize_backend_stores
 
     file = sqlite_file(store.uri)
     # MLflow creates this folder, by default in the current one.
     artifacts = (file.parent / "mlruns").as_uri() if file else "mlflow-artifacts:/"
     initialize_backend_stores(store.uri, store.uri, artifacts)
     # A traceback from a database's driver may quote the password, so the server keeps no log.
-    config = uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=_CLOSING_SECONDS)
+    config = uvicorn.Config(_without_assistant(app), log_level="critical", timeout_graceful_shutdown=_CLOSING_SECONDS)
     server = uvicorn.Server(config)
     # uvicorn raises the signal again when it has stopped, which these then absorb.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, server.handle_exit)
     announce(table_address(f"http://{_LOOPBACK}:{listener.getsockname()[1]}", store.experiment_id))
     server.run([listener])
+
+
+def _without_assistant(app: _Application) -> _Application:
+    """MLflow's assistant calls language models and runs commands for anyone on this machine, and has no switch."""
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        if "/mlflow/assistant" in scope.get("path", ""):
+            await send({"type": "http.response.start", "status": 404})
+            await send({"type": "http.response.body"})
+        else:
+            await app(scope, receive, send)
+
+    return guarded

@@ -1,7 +1,7 @@
 """The plots of one run: its control, states, convergence and certificate."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,7 @@ from workbench.results.time_axis import TimeAxis
 
 _MOST_PANELS = 24
 _MOST_IN_OVERVIEW = 6  # of the controls, and of the states
+_REACH = 4  # A limit is drawn if it lies within this many times the curve's range.
 _FINAL = "#0B3C6F"
 _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
 _LIMIT = "0.35"
@@ -111,7 +112,7 @@ def _simple_limits(problem: Problem, name: str) -> Iterator[Interval]:
             yield Interval(-constraint.allowed.high, constraint.allowed.high)
 
 
-def _frame(axes: Axes, values: Floats, limits: Sequence[Interval] | Iterator[Interval]) -> tuple[float, float]:
+def _frame(axes: Axes, values: Floats, limits: Iterable[Interval]) -> tuple[float, float]:
     """Fit the vertical axis to `values` and draw the limits. Far limits and wild iterates may not flatten the curve."""
     shown = values[np.isfinite(drawable(values))]
     low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.0, 0.0)
@@ -119,7 +120,7 @@ def _frame(axes: Axes, values: Floats, limits: Sequence[Interval] | Iterator[Int
     flat = high - low <= 1e-9 * size
     span = (size or 1.0) if flat else high - low
     others = [float(y) for y in axes.dataLim.intervaly if math.isfinite(y)]
-    near = [side for limit in limits for side in limit if low - 3 * span <= side <= high + 3 * span]
+    near = [side for limit in limits for side in limit if low - _REACH * span <= side <= high + _REACH * span]
     for side in near:
         axes.axhline(side, color=_LIMIT, lw=0.8, ls=(0, (4, 3)), zorder=1, label="limit")
     inside = [low, high, *near, *np.clip(others, low - span / 4, high + span / 4)]
@@ -144,6 +145,8 @@ def _history(result: Result, column: str, axes: Axes) -> None:
     iterations = np.array([row["iteration"] for row in result._trace], float)
     steps = "steps-post" if column == "cells" else "default"
     axes.plot(iterations, values, color=_FINAL, lw=1.3, drawstyle=steps, marker=_marker(iterations), ms=3)
+    if column == "cells":
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _finish_iterations(axes, column)
     if not np.isfinite(values).any():
         remark(axes, "no finite value")
@@ -152,7 +155,9 @@ def _history(result: Result, column: str, axes: Axes) -> None:
 def _penalties(iterations: Floats, terms: dict[str, Floats], axes: Axes) -> None:
     for place, (name, values) in enumerate(terms.items()):
         colour = COLOURS[(place + 1) % len(COLOURS)]
-        axes.plot(iterations, drawable(values), color=colour, lw=1.1, marker=_marker(iterations), ms=3, label=name)
+        # A term that keeps touching zero would fill a logarithmic axis with vertical lines.
+        positive = drawable(np.where(values > 0, values, np.nan))
+        axes.plot(iterations, positive, color=colour, lw=1.1, marker=_marker(iterations), ms=2.5, label=name)
     _finish_iterations(axes, "penalty terms")
 
 

@@ -66,7 +66,7 @@ class Entry:
 class Duel(NamedTuple):
     """How one run did against another, and the reason in a few words."""
 
-    outcome: Literal["better", "same", "worse"]
+    outcome: Literal["better", "level", "worse"]
     reason: str
 
 
@@ -101,14 +101,14 @@ def ranked(rivals: Sequence[Entry]) -> list[Entry]:
 
 def duel(one: Entry, other: Entry) -> Duel:
     if one.quality is other.quality is Quality.NO_ANSWER:
-        return Duel("same", "neither has an answer")
+        return Duel("level", "neither has an answer")
     if not same_answer(one, other):
         return _decided(one.standing < other.standing, *_difference(one, other))
     if one.solved != other.solved:
         return _decided(one.solved, "same answer, and solved", f"same answer, but {one.run.status}")
     factor = _factor(one.seconds, other.seconds)
     if not factor >= NOTICEABLE:
-        return Duel("same", "same answer and time")
+        return Duel("level", "same answer and time")
     return _decided(one.seconds < other.seconds, f"{times(factor)} faster", f"{times(factor)} slower")
 
 

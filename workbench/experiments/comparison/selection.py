@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workbench.errors import InputError, alternatives
 from workbench.experiments import schema
-from workbench.experiments.store import Store, StoreError, explain, masked
+from workbench.experiments.store import Store, masked, reporting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,13 +103,10 @@ def _search(store: Store, condition: str, most: int | None = None) -> Iterator[L
     """The newest first."""
     token = None
     while True:
-        try:
+        with reporting(store.uri):
             page = store.client.search_runs(
                 [store.experiment_id], condition, max_results=most or _PAGE, page_token=token
             )
-        except Exception as error:
-            cause = explain(error, store.uri)
-            raise StoreError(f"The runs in {masked(store.uri)} cannot be read: {cause}.") from None
         yield from map(_logged, page)
         if most or not (token := page.token):
             return
@@ -117,9 +114,14 @@ def _search(store: Store, condition: str, most: int | None = None) -> Iterator[L
 
 def _logged(run: Any) -> LoggedRun:
     info, data = run.info, run.data
-    return LoggedRun(
-        info.run_id, info.run_name, info.start_time, data.params, data.metrics, data.tags, info.artifact_uri
-    )
+    # A component whose code was edited between two runs is another solver, as if a setting had changed.
+    sources = {
+        f"{tag.removeprefix(schema.SOURCE)}.source": digest[:6]
+        for tag, digest in data.tags.items()
+        if tag.startswith(schema.SOURCE)
+    }
+    params = data.params | sources
+    return LoggedRun(info.run_id, info.run_name, info.start_time, params, data.metrics, data.tags, info.artifact_uri)
 
 
 def fetch_curves(store: Store, runs: Sequence[LoggedRun]) -> dict[LoggedRun, Curves]:

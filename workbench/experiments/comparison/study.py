@@ -14,6 +14,8 @@ from workbench.experiments.comparison.labels import grouped, problem_labels, sol
 from workbench.experiments.comparison.ranking import Duel, Entry, Quality, duel, excesses, ranked, same_answer
 from workbench.experiments.comparison.selection import UNFINISHED, Selection
 
+_STEADY_SECONDS = 0.1
+
 
 @dataclass(frozen=True)
 class Score:
@@ -89,7 +91,9 @@ class Study:
         machines = {run.tags[schema.MACHINE] for run in runs if schema.MACHINE in run.tags}
         unfinished = sum(run.status == UNFINISHED for run in runs)
         repeats = len(runs) - sum(map(len, self.entries.values()))
+        fleeting = len(self.solvers) > 1 and any(run.figure("seconds") < _STEADY_SECONDS for run in runs)
         cautions = {
+            f"Some runs took under {_STEADY_SECONDS} s, and times that short vary much from run to run.": fleeting,
             f"The runs come from {len(machines)} machines, so their times may not compare.": len(machines) > 1,
             f"{unfinished} of the runs are still going, or were killed; they have no figures.": unfinished,
             "Where a solver ran a problem more than once, its newest run counts against the baseline.": repeats,
@@ -106,7 +110,9 @@ def arrange(selection: Selection, baseline: str | None) -> Study:
         judged = zip(rivals, excesses(rivals), strict=True)
         ranking[problem] = ranked([Entry(run, problem, solver_of[run], excess) for run, excess in judged])
     solvers = list(dict.fromkeys(solver_of[run] for run in runs))
-    return Study(selection, ranking, solvers, solvers[0] if baseline is None else _choose(baseline, solvers))
+    if baseline is None:
+        baseline = next((solver_of[run] for run in runs if not math.isnan(run.figure("cost"))), solvers[0])
+    return Study(selection, ranking, solvers, _choose(baseline, solvers))
 
 
 def _choose(baseline: str, solvers: list[str]) -> str:

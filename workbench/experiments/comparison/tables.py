@@ -81,13 +81,13 @@ def runs_table(runs: pd.DataFrame, without: Sequence[str] = ()) -> Printed:
 
 
 def scores_table(study: Study) -> Printed:
-    header = ["solver", "solved", "ranked first", "better", "same", "worse", "time ratio", "iteration ratio"]
+    header = ["solver", "solved", "ranked first", "better", "level", "worse", "time ratio", "iteration ratio"]
     rows = [
         [
             _cell(score.solver, "") + " (baseline)" * (score.solver == study.baseline),
             f"{score.solved}/{score.problems}",
             str(score.first),
-            *(str(score.count(outcome)) if score.duels else "-" for outcome in ("better", "same", "worse")),
+            *(str(score.count(outcome)) if score.duels else "-" for outcome in ("better", "level", "worse")),
             *(_cell(ratio, ".2f") for ratio in (score.time_ratio, score.iteration_ratio)),
         ]
         for score in study.scores
@@ -112,8 +112,8 @@ def finding(score: Score) -> str:
         return "shares no problem with the baseline."
     if len(score.duels) == 1:
         [(problem, (outcome, reason))] = score.duels.items()
-        return f"is {'level' if outcome == 'same' else outcome} on {plain(problem)}: {reason}."
-    better, same, worse = map(score.count, ("better", "same", "worse"))
+        return f"is {outcome} on {plain(problem)}: {reason}."
+    better, same, worse = map(score.count, ("better", "level", "worse"))
     tally = f"is better on {better}, level on {same} and worse on {worse} of {len(score.duels)} problems."
     if math.isnan(score.time_ratio):
         return tally
