@@ -1,5 +1,7 @@
 """The command line. Each command is a module of this package with `main(argv) -> int`, imported when it is called."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -9,6 +11,7 @@ from importlib import import_module
 from workbench.errors import InputError, alternatives
 
 SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
+_ALLOCATIONS_A_COLLECTION = 100_000
 
 COMMANDS = {
     "run": "Solve a problem, or with -m run a sweep.",
@@ -27,6 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     _show_notices()
+    _spare_collections()
     try:
         status = _dispatch(name, arguments)
         sys.stdout.flush()
@@ -65,6 +69,12 @@ def _usage() -> str:
         f"usage: workbench COMMAND [ARGUMENTS]\n\n{commands}\n\n"
         "Start with `workbench run problem=train`. Every command takes --help."
     )
+
+
+def _spare_collections() -> None:
+    """Imports make many objects that live for ever. Searching them for garbage is a fifth of a short run."""
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    atexit.register(gc.freeze)
 
 
 class _Notices(logging.Handler):

@@ -15,6 +15,7 @@ from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.object_type import ObjectType
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
@@ -29,6 +30,8 @@ from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserC
 from workbench.problem.source import ProblemFile
 from workbench.registry import KINDS, Component, registry
 from workbench.text_files import home_expanded
+
+JOB_NUMBER = "_job"
 
 _GROUPS = (*KINDS, *PRESETS)
 
@@ -92,6 +95,27 @@ class Composer(ConfigLoaderImpl):
                     _set_value(config, override)
                     config.hydra.overrides.task.append(literal(str(override)))
         return config
+
+    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
+        """What a launcher hands to a job, whose last override is its `JOB_NUMBER`.
+
+        The job was composed before its launch and needs only that number. Just a callback would read the rest.
+        """
+        if master_config.hydra.callbacks:
+            return super().load_sweep_config(master_config, sweep_overrides)
+        config = copy.deepcopy(master_config)
+        OmegaConf.update(config, JOB_NUMBER, parse_override(sweep_overrides[-1]).value(), force_add=True)
+        return config
+
+    def get_group_options(
+        self,
+        group_name: str,
+        results_filter: ObjectType | None = ObjectType.CONFIG,
+        config_name: str | None = None,
+        overrides: list[str] | None = None,
+    ) -> list[str]:
+        """Hydra's own copies every config for each group, which would take most of the time of --help."""
+        return self.repository.get_group_options(group_name, results_filter)
 
     def _sets_value(self, override: Override) -> bool:
         root = override.key.replace("/", ".").partition(".")[0]

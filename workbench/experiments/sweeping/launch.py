@@ -13,11 +13,11 @@ from omegaconf import DictConfig
 
 from workbench.descent.status import Status
 from workbench.experiments import signals
-from workbench.experiments.composer import Composer, explaining
+from workbench.experiments.composer import JOB_NUMBER, Composer, explaining
 from workbench.experiments.overrides import Override
 from workbench.experiments.sweeping import slurm
 from workbench.experiments.sweeping.board import Board
-from workbench.experiments.sweeping.worker import NUMBER, Worker
+from workbench.experiments.sweeping.worker import Worker
 
 _POLL_SECONDS = 0.05
 # After a signal, the jobs that are running get this long to save their results before they are killed.
@@ -42,7 +42,7 @@ def launch(
         launcher = Plugins.instance().instantiate_launcher(context, worker, config)
 
     def start(numbers: Sequence[int]) -> None:
-        launcher.launch([[*map(str, jobs[number]), f"{NUMBER}={number}"] for number in numbers], 0)
+        launcher.launch([[*map(str, jobs[number]), f"{JOB_NUMBER}={number}"] for number in numbers], 0)
 
     def may_leave() -> bool:
         return not board.marked("running") or signals.seconds_since_request() > _GRACE_SECONDS

@@ -1,5 +1,6 @@
 """What a launcher runs for each job of a sweep, in this process or in another."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -15,13 +16,12 @@ from functools import cache
 from omegaconf import DictConfig
 
 from workbench.experiments import signals
+from workbench.experiments.composer import JOB_NUMBER
 from workbench.experiments.execution import ending_of, execute
 from workbench.experiments.job import load_plugins
 from workbench.experiments.store import tracking_uri
 from workbench.experiments.sweeping.board import Board, Ticket
 from workbench.experiments.tracking import Tracker
-
-NUMBER = "_job"  # The key under which a job's config carries its number.
 
 _log = logging.getLogger("workbench")
 _POLL_SECONDS = 0.1
@@ -40,7 +40,7 @@ class Worker:
     local_uri: str | None
 
     def __call__(self, config: DictConfig) -> None:
-        number = config[NUMBER]
+        number = config[JOB_NUMBER]
         if multiprocessing.parent_process():
             _serve_the_sweep_only()
         # submitit has Slurm send SIGUSR2 shortly before a job's time is up.
@@ -61,6 +61,7 @@ class Worker:
             plan = ticket.job.plan_again(self.board.problem(ticket), provenance.warm_start)
             if self.parent and not self.board.store_is_down():
                 tracker = Tracker(self.local_uri or tracking_uri(), provenance, self.parent)
+            _level_the_timings()
             execute(plan, provenance, ticket.folder, ticket.output, tracker)
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             if not isinstance(error, KeyboardInterrupt):
@@ -87,6 +88,15 @@ class Worker:
         finally:
             done.set()
             watcher.join()
+
+
+def _level_the_timings() -> None:
+    """Keep imports and the garbage of earlier jobs out of a job's time, or a worker's first would seem slowest."""
+    import workbench.collocation.form
+    import workbench.nodal.form  # noqa: F401
+
+    gc.collect()
+    gc.freeze()
 
 
 @cache
