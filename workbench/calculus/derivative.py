@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from workbench.calculus.graph import MINUS_ONE, ONE, ZERO, Node, Op, apply, in_order
+from workbench.calculus.graph import MINUS_ONE, ONE, ZERO, Node, Op, apply, depending_on, in_order
 
 # Each rule maps (node, its argument) to the derivative.
 _UNARY: dict[Op, Callable[[Node, Node], Node]] = {
@@ -53,11 +53,22 @@ def gradients(roots: Sequence[Node], variables: Sequence[Node]) -> list[dict[int
     for node in in_order(roots):
         if node in found:
             continue
-        gradient: dict[int, Node] = {}
+        slopes: dict[int, Node] = {}
         for position, arg in enumerate(node.args):
             if found[arg] and (slope := partial(node, position)) is not ZERO:
                 for index, inner in found[arg].items():
                     term = inner if slope is ONE else slope * inner
-                    gradient[index] = gradient[index] + term if index in gradient else term
-        found[node] = gradient
+                    slopes[index] = slopes[index] + term if index in slopes else term
+        found[node] = slopes
     return [{index: entry for index, entry in found[root].items() if entry is not ZERO} for root in roots]
+
+
+def gradient(root: Node, variables: Sequence[Node]) -> list[Node]:
+    """The derivatives of one formula by all `variables`, in time that does not grow with their number."""
+    varying = depending_on([root], variables)
+    adjoints = {root: ONE}
+    for node in reversed(in_order([root])):
+        for position, arg in enumerate(node.args if node in adjoints else ()):
+            if arg in varying:
+                adjoints[arg] = adjoints.get(arg, ZERO) + adjoints[node] * partial(node, position)
+    return [adjoints.get(variable, ZERO) for variable in variables]

@@ -25,6 +25,7 @@ _ROUGH_VIOLATION, _FINE_VIOLATION = 1e-6, 1e-9
 _ROUGH_INTEGRATION = 1e-8
 # A refinement aims this far below the tolerance, and at no more than this reduction.
 _AIM, _MOST_REDUCTION = 0.5, 300.0
+_GROWTH, _MOST_GROWTH, _FAR_OFF = 2.5, 6.0, 0.01
 _MOST_MESHES = 25
 # After this many meshes a new jump is no reason for another one.
 _MESHES_FOR_JUMPS = 6
@@ -108,13 +109,15 @@ class Attempt:
         error = (found.drift.sum() + found.misfit.sum()) * functional.sizes.cost
         self.value, self.violation, self.error = value, 0.0 if feasible else violation, float(error)
         self._switches = (
-            new_switches(functional, parts.point) if self._transcription.problem.has_cost and feasible else []
+            new_switches(functional, parts.point, stage.programme.curvatures())
+            if self._transcription.problem.has_cost and feasible
+            else []
         )
         converged = self._change <= wanted and found.drift.sum() <= (20 * wanted if feasible else _CORRECTABLE)
         enough = (
             found.drift.sum() <= _CORRECTABLE
             if not self._transcription.problem.has_cost and feasible
-            else feasible and error <= 2 * wanted * cost
+            else feasible and error <= wanted * cost
         )
         accurate = (
             (converged or enough)
@@ -135,8 +138,10 @@ class Attempt:
         for switch in self._switches:
             errors[max(switch.first - 1, 0) : switch.end + 1] *= 1e-3
         target = _AIM * (self._settings.stop.cost_error if self._transcription.problem.has_cost else _CORRECTABLE)
-        parts = parts_for(errors, max(target, errors.sum() / _MOST_REDUCTION), mesh.max_cells)
-        spare = mesh.max_cells - parts.sum() - len(self._switches)
+        # A solution that a poor mesh has put far off travels more cheaply on a moderate one.
+        most = min(mesh.max_cells, int(len(errors) * (_GROWTH if errors.sum() > _FAR_OFF else _MOST_GROWTH)))
+        parts = parts_for(errors, max(target, errors.sum() / _MOST_REDUCTION), most)
+        spare = most - parts.sum() - len(self._switches)
         crossed = type(crossed)(*(column[np.argsort(-errors[crossed.cells])[: max(spare, 0)]] for column in crossed))
         edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
         self._move_to(carried_point(functional, point, edges, self._switches), joints, None, 0.03)
@@ -167,9 +172,16 @@ class Attempt:
         self.audit = self._audited(TOLERANCE)
         self.stage.correct(self.audit.corrections)
         self._corrections += 1
-        if self._corrections > _MOST_CORRECTIONS * self._rule.mesh_iterations / 50 or self.stage.stuck:
+        costly = self.audit.margin_cost > 2 * self._settings.stop.cost_error or len(
+            vanished_cells(self.stage.functional, self.stage.parts.point)
+        )
+        costly = costly and self._setbacks < 6 and len(self.audit.drift) < self._settings.mesh.max_cells
+        if costly:
             self._setbacks += 1
-            final = len(self.audit.drift) >= self._settings.mesh.max_cells or self._setbacks > 3
+            self.phase, self._switches = Phase.COARSE, []
+        elif self._corrections > _MOST_CORRECTIONS * self._rule.mesh_iterations / 50 or self.stage.stuck:
+            self._setbacks += 1
+            final = len(self.audit.drift) >= self._settings.mesh.max_cells or self._setbacks > 8
             self.phase, self._switches = Phase.SPENT if final else Phase.COARSE, []
             self.audit = self.audit._replace(
                 drift=self.audit.drift * self._settings.stop.cost_error * 4 / max(self.audit.drift.sum(), 1e-300)

@@ -23,6 +23,7 @@ _LEAST_CURVATURE = 0.1
 # The mean squared misfit of a line on a cell, from the change of slope and from a jump between neighbours.
 _BEND_MISFIT, _JUMP_MISFIT = 1 / 200, 1 / 20
 _MARGIN_SAFETY = 1.3
+_UNFELT = 1e-6
 
 
 class Audit(NamedTuple):
@@ -33,8 +34,7 @@ class Audit(NamedTuple):
     cost: float  # the iterate's, corrected to first order
     drift: Floats  # from the integration and from path constraints between their checks
     misfit: Floats  # from the control being linear on a cell
-    mismatch: float  # how far the corrections in force are from the new ones, relative to the states' sizes
-    complete: bool  # false if the true system broke down in some cell
+    margin_cost: float  # of keeping clear of the path constraints at the checks, relative to the size of the cost
 
 
 def audit(
@@ -67,7 +67,7 @@ def audit(
     drift = np.abs((multipliers.costates * errors).sum(axis=1) + cost_errors) / unit
     drift += _STATE_ERROR_WEIGHT * (np.abs(errors) / sizes.states).max(axis=1)
     corrections = old._replace(ends=errors)
-    mismatch = (np.abs(errors - old.ends).sum(axis=0) / sizes.states).max()
+    margin_cost = 0.0
     if checks := transcription.checks:
         true = checks.outputs_at(checks.inputs_with(point, states[:, _AT_CHECKS], checks.shares))[
             ..., : checks.formulas
@@ -86,17 +86,21 @@ def audit(
         corrections = Corrections(errors, offsets, margins)
         forces = multipliers.weights[1][..., : checks.formulas]
         cost += np.vdot(forces, offsets - old.paths)
-        lost = bulge.max(axis=0) + np.abs(offsets).max(axis=1) + 0.1 * (highest - lowest)
-        drift += (np.abs(forces).sum(axis=1) * lost).sum(axis=1) / unit
+        force = np.abs(forces).sum(axis=1) / unit
+        kept_clear = old.margins.max(axis=(0, 2))
+        margin_cost = float(np.vdot(force, kept_clear))
+        drift += (
+            force * (np.maximum(bulge.max(axis=0), kept_clear) + np.abs(offsets).max(axis=1) + 0.1 * (highest - lowest))
+        ).sum(axis=1)
         broken = np.maximum(excess.max(axis=0), 0.0)
+        # Where no check feels the constraint, as when a corner is cut, its force is unknown.
+        weight = np.where(force * sizes.paths < _UNFELT, 1.0, _STATE_ERROR_WEIGHT) / sizes.paths
         # No margin can help an equality, so there the mesh alone must bring the error below the tolerance.
-        drift += (broken * np.where(low < high, _STATE_ERROR_WEIGHT / sizes.paths, 1e-4 / allowed / cells)).sum(axis=1)
-        moved = np.abs(offsets - old.paths).max(axis=(0, 1)) + np.abs(margins - old.margins).max(axis=(0, 1, 2))
-        mismatch = max(mismatch, (moved / sizes.paths).max())
+        drift += (broken * np.where(low < high, weight, 1e-4 / allowed / cells)).sum(axis=1)
     misfit = _misfit(functional, point, curvatures / unit) * transcription.problem.has_cost
     if passage.outcome != FINISHED or not np.isfinite(drift).all():
-        return Audit(states, old, parts.cost, np.where(np.isfinite(drift), drift, 1 / cells), misfit, np.inf, False)
-    return Audit(states, corrections, float(cost), drift, misfit, float(mismatch), True)
+        return Audit(states, old, parts.cost, np.where(np.isfinite(drift), drift, 1 / cells), misfit, 0.0)
+    return Audit(states, corrections, float(cost), drift, misfit, margin_cost)
 
 
 def _misfit(functional: Functional, point: Point, curvatures: Floats) -> Floats:

@@ -21,6 +21,8 @@ def pointwise_residual(qp: Staged, solution: Solution) -> Floats:
     slope[1:, :states] -= costates[:-1]
     slope[0, :states] = 0.0
     slope = (slope[:, :width] * qp.sizes + duals[:, :width]) * qp.live
+    # The time of a switch is one number, not a function of time.
+    slope[:, qp.brittle] *= np.sqrt(qp.ridge)[:, None]
     # A multiplier belongs to the subdifferential only if its limit is active.
     slack = np.where(duals > 0, qp.limits[..., HIGH], -qp.limits[..., LOW])
     slack[:, width:] -= np.sign(duals[:, width:]) * qp.rows[..., -1]

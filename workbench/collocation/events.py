@@ -14,6 +14,7 @@ SMALL_JUMP = 0.02
 # A jump stands out from the variation in the cells beside it by this factor for each cell that it is smeared over.
 _PROMINENCE = 2.5
 _MOST_SMEARED = 3
+_REGULAR = 0.01
 # A switching function that stays this close to zero, relative to its size, is resting on its kink.
 _RESTING = 1e-5
 _VANISHED = 0.12
@@ -49,7 +50,7 @@ def vanished_cells(functional: Functional, point: Point) -> Ints:
     return np.flatnonzero(point.widths < _VANISHED * functional.shares * point.edges[-1])
 
 
-def new_switches(functional: Functional, point: Point) -> list[Switch]:
+def new_switches(functional: Functional, point: Point, curvatures: Floats) -> list[Switch]:
     if functional.transcription.control_shape == "continuous":
         return []
     controls, cells = point.controls / functional.sizes.controls, len(point.controls)
@@ -59,12 +60,22 @@ def new_switches(functional: Functional, point: Point) -> list[Switch]:
     special = functional.joints != Joint.PLAIN
     taken = special[:, None] & (jumps > SMALL_JUMP / 2)
     jumps[special] = 0.0
+    # Where the Hamiltonian is strictly convex in a control, its minimiser moves continuously.
+    widths = point.widths[:, None]
+    regular = curvatures * functional.sizes.controls**2 > _REGULAR * functional.sizes.cost * widths / point.edges[-1]
+    regular[:, functional.transcription.nonconvex_controls] = False
+    # So does the costate, except at a corner of a path constraint.
+    regular &= not (functional.transcription.checks and functional.transcription.checks.kinks)
     switches = []
     for smeared in range(min(_MOST_SMEARED, cells - 2) + 1):
         before, after = slice(0, cells - smeared - 1), slice(smeared + 1, cells)
         height = np.abs(controls[after, 0] - controls[before, 1])
-        beside = np.maximum(rises[before] + jumps[before], rises[after] + jumps[smeared + 2 :])
-        clear = (height > SMALL_JUMP) & (height > _PROMINENCE * (smeared + 2) * beside)
+        window = (point.edges[smeared + 1 : cells] - point.edges[1 : cells - smeared])[:, None]
+        ahead = (rises[before] + jumps[before]) * (2 + np.maximum(window / widths[before], smeared))
+        behind = (rises[after] + jumps[smeared + 2 :]) * (2 + np.maximum(window / widths[after], smeared))
+        clear = (height > np.maximum(_PROMINENCE * np.maximum(ahead, behind), SMALL_JUMP)) & ~(
+            regular[before] & regular[after]
+        )
         for first, control in np.argwhere(clear).tolist():
             first, end = first + 1, first + 1 + smeared
             if not taken[first : end + 1, control].any():

@@ -36,7 +36,10 @@ class CollocatedForm:
         self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
         self._problem, self._stop, self._convex = problem, settings.stop, is_convex(problem)
-        self._transcription = Transcription(problem, components.interpolation.control_shape)
+        shape = components.interpolation.control_shape
+        # Only a cost makes a jump worth having.
+        shape = "continuous" if shape == "linear" and not problem.has_cost else shape
+        self._transcription = Transcription(problem, shape)
         first, mesh_for = opening(self._transcription, settings.mesh, warm_start)
         starts = 1 if self._convex or warm_start else components.direction.starts
         self._race = Race(self._transcription, components.direction, settings, first, mesh_for, starts)
@@ -142,7 +145,8 @@ class CollocatedForm:
         stage, direction = attempt.stage, attempt.stage.direction
         assert direction is not None
         stationary = (
-            direction.stationarity <= stop.stationarity and direction.decrease <= _LAST_DECREASE * stop.cost_error
+            direction.stationarity <= stop.stationarity
+            and direction.decrease <= _LAST_DECREASE * stop.cost_error * min(1e-2 * 2.0**stage.iterations, 1.0)
         )
         if (self._problem.has_cost and not stationary) or stage.functional.defect(stage.parts) > _WORTH_INTEGRATING:
             return None

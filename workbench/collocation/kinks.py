@@ -36,13 +36,12 @@ class Treatment:
         self.sides, self.nu = sides, nu
         self.on_kink = on_kink & sites.reads_unknowns
         # A state passes through a kink in one cell or two, so there a free crossing is an error of second order.
-        self._must_hold = self.on_kink & (sites.reads_control | wary)
-        self.exact = np.where(
-            nu > NEGLIGIBLE, self.on_kink | sites.reads_control, self._must_hold & (nu >= -NEGLIGIBLE)
-        )
-        self.exact |= tightens & sites.reads_unknowns
+        convex, lifted = nu > NEGLIGIBLE, np.zeros(sites.kinks, bool)
+        lifted[sites.lifted] = True
+        self._must_hold = self.on_kink & (wary | sites.reads_control & (lifted | ~convex))
+        self.exact = lifted & (convex | tightens | self._must_hold & (nu >= -NEGLIGIBLE))
         self._inflatable = ~tightens
-        self._crossing = np.where((nu > NEGLIGIBLE) & sites.reads_unknowns, nu, 0.0)
+        self._crossing = np.where(convex & sites.reads_unknowns, nu, 0.0)
 
     def prices(self) -> Floats:
         """The price of a unit of violation of each kink's row."""
@@ -66,7 +65,11 @@ class Treatment:
 
         `pulls` are the rows' multipliers. The slope that they stand for is a subgradient only if they are at most ν.
         """
-        return np.where((np.abs(rows) <= 2 * _ON_KINK) & self.on_kink, np.maximum(pulls - nu - NEGLIGIBLE, 0.0), 0.0)
+        return np.where(
+            (np.abs(rows) <= 2 * _ON_KINK) & self.on_kink,
+            np.maximum(pulls - nu - 1e-3 * np.abs(nu) - NEGLIGIBLE, 0.0),
+            0.0,
+        )
 
     def leans(self, rows: Floats, excesses: Floats) -> Floats:
         """The side that a step leads to, where it leads anywhere."""

@@ -22,7 +22,7 @@ class Block(NamedTuple):
     excesses: slice  # of the variables
     kinks: slice  # of the limits
     cost_weight: float  # of the last formula in the cost
-    spread: Floats  # (cells, sites, inputs + kinks, variables + 1): the inputs' changes, leaving out those through z
+    spread: Floats  # (cells, sites, inputs + lifted, variables + 1): the inputs' changes, leaving out those through z
 
 
 class Layout:
@@ -38,15 +38,14 @@ class Layout:
         transcription, joints, sizes = functional.transcription, functional.joints, functional.sizes
         n, m, cells = transcription.states, transcription.controls, len(functional.shares)
         moving = transcription.free_horizon or bool((joints == Joint.SWITCH).any())
-        kink_counts = [len(group.shares) * group.kinks for group in transcription.groups]
         self._count = 0
         _, before, clock = self._take(n), self._take(m), self._take(2 * moving + transcription.free_horizon)
         self.carried = self._count
         self.controls = self._take(2 * m)
-        excesses = [self._take(count) for count in kink_counts]
+        excesses = [self._take(len(group.shares) * len(group.lifted)) for group in transcription.groups]
         setters = self._take(moving + transcription.free_horizon)
         self.variables = width = self._count
-        kinks = [self._take(count) for count in kink_counts]
+        kinks = [self._take(len(group.shares) * group.kinks) for group in transcription.groups]
         self.paths, self.end = self._take(4 * transcription.paths), self._take(n)
         self.arc = self._take(moving)
         self.limits = self._count
@@ -90,7 +89,7 @@ class Layout:
         for group, own, rows, kink_sizes in zip(transcription.groups, excesses, kinks, sizes.kinks, strict=True):
             cost_weight = 0.0 if group is transcription.checks else 1 / len(group.shares)
             self.blocks.append(Block(group, own, rows, cost_weight, self._spread(group, unit[:n], unit[own])))
-            self.sizes[own] = np.tile(kink_sizes, len(group.shares))
+            self.sizes[own] = np.tile(kink_sizes[group.lifted], len(group.shares))
         self.live[:, self.excesses] = False
 
         # Between a cell's share of the time and an equal share: short cells are short because they matter.
@@ -110,7 +109,7 @@ class Layout:
     def input_sizes(self, index: int) -> Floats:
         """The sizes of the variables of a group's derivatives."""
         block = self.blocks[index]
-        return np.append(self._input_sizes, self.sizes[block.excesses][: block.sites.kinks])
+        return np.append(self._input_sizes, self.sizes[block.excesses][: len(block.sites.lifted)])
 
     def _take(self, count: int) -> slice:
         self._count += count
@@ -141,13 +140,13 @@ class Layout:
 
     def _spread(self, sites: Sites, states: Floats, excesses: Floats) -> Floats:
         ends, times, count = self.ends[sites.cells], self.times[sites.cells], len(sites.shares)
-        spread = np.zeros((len(ends), count, sites.inputs + sites.kinks, self.variables + 1))
+        spread = np.zeros((len(ends), count, sites.inputs + len(sites.lifted), self.variables + 1))
         clock = sites.inputs - 3
         spread[:, :, : len(states)] = states
         spread[:, :, len(states) : clock] = np.einsum("pe,cemw->cpmw", sites.blend, ends)
         spread[:, :, clock] = end_weights(sites.shares) @ times[:, :2]
         spread[:, :, clock + 1], spread[:, :, clock + 2] = (times[:, 1] - times[:, 0])[:, None], times[:, None, 2]
-        spread[:, :, sites.inputs :] = excesses.reshape(count, sites.kinks, self.variables + 1)
+        spread[:, :, sites.inputs :] = excesses.reshape(count, len(sites.lifted), self.variables + 1)
         return spread
 
 

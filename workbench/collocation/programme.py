@@ -51,7 +51,7 @@ class _Expansion:
             programme.parts.outputs[index],
             multipliers.weights[index],
         )
-        self.kink_sizes = programme.layout.sizes[self.block.excesses][: sites.kinks]
+        self.kink_sizes = sizes.kinks[index]
         sides, on_kink = sides_of(outputs[..., sites.formulas :], self.kink_sizes, multipliers.leans[index])
         self.jacobian, hessian = sites.slopes_at(inputs, sides, weights)
         self.hessian = programme.metric(hessian, programme.layout.input_sizes(index))
@@ -62,12 +62,15 @@ class _Expansion:
             # An excess that can only tighten the constraints is safe to leave to the programme.
             effects = self.jacobian[:, :, : sites.formulas, sites.inputs :]
             low, high = programme.functional.transcription.path_limits[..., None]
-            tightens = (((effects <= 0) | (low == -np.inf)) & ((effects >= 0) | (high == np.inf))).all(axis=2)
+            tightens[..., sites.lifted] = (
+                ((effects <= 0) | (low == -np.inf)) & ((effects >= 0) | (high == np.inf))
+            ).all(axis=2)
+        self._place = (inputs, sides)
         self.treatment = Treatment(sites, sides, on_kink, self.nu(weights), tightens, wary)
         self.spread = self.block.spread.copy()
 
     def nu(self, weights: Floats) -> Floats:
-        nu: Floats = (weights[:, :, None] @ self.jacobian[..., self.block.sites.inputs :])[:, :, 0] * self.nu_unit
+        nu: Floats = self.block.sites.slopes_by_kinks(*self._place, weights) * self.nu_unit
         return nu
 
 
@@ -142,7 +145,8 @@ class Programme:
             if sites.kinks:
                 switches = expansion.jacobian[:, :, sites.formulas :] @ spread
                 switches[..., -1] += values[..., sites.formulas :]
-                kink_rows = 2 * expansion.treatment.sides[..., None] * switches + spread[:, :, sites.inputs :]
+                kink_rows = 2 * expansion.treatment.sides[..., None] * switches
+                kink_rows[:, :, sites.lifted] += spread[:, :, sites.inputs :]
                 rows[sites.cells, layout.rows(block.kinks)] = (kink_rows / expansion.kink_sizes[:, None]).reshape(
                     count, -1, width + 1
                 )
@@ -199,7 +203,7 @@ class Programme:
             block, count = expansion.block, len(expansion.spread)
             if block.sites.kinks:
                 exact, prices = (
-                    expansion.treatment.exact.reshape(count, -1),
+                    expansion.treatment.exact[..., block.sites.lifted].reshape(count, -1),
                     expansion.treatment.prices().reshape(count, -1),
                 )
                 self.qp.live[block.sites.cells, block.excesses] = exact
@@ -245,7 +249,10 @@ class Programme:
                 doubts.append(treatment.sides)
                 continue
             nu, shape = expansion.nu(weights), treatment.sides.shape
-            excesses = solution.w[sites.cells, block.excesses].reshape(shape) / expansion.kink_sizes
+            excesses = np.zeros(shape)
+            excesses[..., sites.lifted] = (
+                solution.w[sites.cells, block.excesses] / layout.sizes[block.excesses]
+            ).reshape(*shape[:2], -1)
             rows = excesses + 2 * treatment.sides * values[..., sites.formulas :] / expansion.kink_sizes
             pulls = -duals[sites.cells, block.kinks].reshape(shape) / expansion.mass
             curvature += cost * float((treatment.lagrangian_charge(rows) * expansion.mass).sum())

@@ -57,11 +57,13 @@ def parts_for(errors: Floats, target: float, most_cells: int) -> Ints:
     """Into how many parts to cut each cell so that the errors sum to `target` with the fewest cells."""
     need = errors ** (1 / (_ORDER + 1))
     wanted = np.clip(need * (need.sum() / target) ** (1 / _ORDER), 1.0, _MOST_PARTS)
-    parts: Ints = np.ceil(wanted - 0.2).astype(np.int64)
     spare = max(most_cells - len(errors), 0)
-    if (parts - 1).sum() > spare:
-        worst_first = np.argsort(-errors)
-        parts[worst_first[(parts[worst_first] - 1).cumsum() > spare]] = 1
+    if (np.ceil(wanted - 0.2) - 1).sum() > spare:
+        wanted = 1 + (wanted - 1) * spare / (wanted - 1).sum()
+        parts: Ints = wanted.astype(np.int64)
+        parts[np.argsort(parts - wanted)[: spare - (parts - 1).sum()]] += 1
+        return parts
+    parts = np.ceil(wanted - 0.2).astype(np.int64)
     return parts
 
 

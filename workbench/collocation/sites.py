@@ -6,20 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats
-from workbench.calculus.derivative import gradients
+from workbench.calculus.derivative import gradient, gradients
 from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbol
 from workbench.calculus.signed import with_signed_kinks
-from workbench.calculus.tape import record
-from workbench.collocation.point import Point, end_weights, rise_weights
+from workbench.calculus.tape import Tape, record
+from workbench.collocation.point import NODES, Point, end_weights, rise_weights
 from workbench.problem.model import HORIZON, TIME
 
 WIDTH = symbol("<width>")
 # The inputs that follow the states and the controls.
 CLOCK = (TIME, WIDTH, HORIZON)
+# The cost of a stage is cubic in its variables, so further kinks are charged for crossing instead.
+_MOST_LIFTED = 32
 
 
 class Slopes(NamedTuple):
-    """Derivatives by the inputs and then by the excesses of the kinks."""
+    """Derivatives by the inputs and then by the excesses of the lifted kinks."""
 
     jacobian: Floats  # (cells, sites, outputs, variables)
     hessian: Floats  # (cells, sites, variables, variables), of the outputs' weighted sum
@@ -39,19 +41,23 @@ class Sites:
         self.values = record([*formulas, *signed.true_switches], inputs)
         self.reads_control = _among(signed.true_switches, controls)
         self.reads_unknowns = _among(signed.true_switches, [*states, *controls])
+        # The kinks whose excess can be a variable. One that a state passes through at the nodes does without.
+        self.lifted = np.flatnonzero(self.reads_control if shares is NODES else self.reads_unknowns)[:_MOST_LIFTED]
 
-        variables = [*inputs, *signed.excesses]
-        first = gradients([*signed.formulas, *signed.switches], variables)
-        weights = [symbol(f"<weight {index}>") for index in range(len(first))]
-        weighted = [ZERO] * len(variables)
-        for weight, gradient in zip(weights, first, strict=True):
-            for column, entry in gradient.items():
-                weighted[column] += weight * entry
-        jacobian = {(row, column): entry for row, found in enumerate(first) for column, entry in found.items()}
-        second = enumerate(gradients(weighted, variables))
+        variables = [*inputs, *(signed.excesses[kink] for kink in self.lifted)]
+        outputs = [*signed.formulas, *signed.switches]
+        weights = [symbol(f"<weight {index}>") for index in range(len(outputs))]
+        lagrangian = sum((weight * output for weight, output in zip(weights, outputs, strict=True)), ZERO)
+        slopes = gradient(lagrangian, [*variables, *signed.excesses])
+        derivatives = gradients([*outputs, *slopes[: len(variables)]], variables)
+        first, second = enumerate(derivatives[: len(outputs)]), enumerate(derivatives[len(outputs) :])
+        jacobian = {(row, column): entry for row, found in first for column, entry in found.items()}
         hessian = {(row, column): entry for row, found in second for column, entry in found.items() if column <= row}
-        entries = substitute([*jacobian.values(), *hessian.values()], dict.fromkeys(signed.excesses, ZERO))
-        self._slopes = record(entries, [*inputs, *signed.sides, *weights])
+        entries = [*jacobian.values(), *hessian.values(), *slopes[len(variables) :]]
+        entries = substitute(entries, dict.fromkeys(signed.excesses, ZERO))
+        arguments = [*inputs, *signed.sides, *weights]
+        self._slopes = record(entries[: len(entries) - self.kinks], arguments)
+        self._by_kinks = record(entries[len(entries) - self.kinks :], arguments)
         self._jacobian_places = np.array([row * len(variables) + column for row, column in jacobian], np.int64)
         self._hessian_places = np.array(list(hessian), np.int64).reshape(-1, 2).T
 
@@ -74,17 +80,24 @@ class Sites:
         """The outputs along the last axis, for inputs along the last axis."""
         return self.values(inputs.reshape(-1, self.inputs).T).T.reshape(*inputs.shape[:-1], self.formulas + self.kinks)
 
+    def slopes_by_kinks(self, inputs: Floats, sides: Floats, weights: Floats) -> Floats:
+        """The derivative of the outputs' weighted sum by each |s|: ν, (cells, sites, kinks)."""
+        return _finite(self._by_kinks, inputs, sides, weights).reshape(sides.shape) if self.kinks else sides
+
     def slopes_at(self, inputs: Floats, sides: Floats, weights: Floats) -> Slopes:
-        places, size = inputs.shape[:2], self.inputs + self.kinks
-        entries = self._slopes(np.concatenate([inputs, sides, weights], axis=2).reshape(-1, self._slopes.inputs).T).T
-        # A slope can be infinite on the border of a domain where the value is fine, as that of x^1.5 or asin(x).
-        if not np.isfinite(entries).all():
-            entries = np.nan_to_num(entries, posinf=0.0, neginf=0.0)
+        places, size = inputs.shape[:2], self.inputs + len(self.lifted)
+        entries = _finite(self._slopes, inputs, sides, weights)
         jacobian, hessian = np.zeros((len(entries), weights.shape[2] * size)), np.zeros((len(entries), size, size))
         split, (rows, columns) = len(self._jacobian_places), self._hessian_places
         jacobian[:, self._jacobian_places] = entries[:, :split]
         hessian[:, rows, columns] = hessian[:, columns, rows] = entries[:, split:]
         return Slopes(jacobian.reshape(*places, -1, size), hessian.reshape(*places, size, size))
+
+
+def _finite(tape: Tape, *arguments: Floats) -> Floats:
+    """Derivatives, one row a site. On the border of a domain a slope may be infinite where the value is fine."""
+    entries = tape(np.concatenate(arguments, axis=2).reshape(-1, tape.inputs).T).T
+    return entries if np.isfinite(entries).all() else np.nan_to_num(entries, posinf=0.0, neginf=0.0)
 
 
 def _among(formulas: Sequence[Node], variables: Sequence[Node]) -> Flags:

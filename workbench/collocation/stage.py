@@ -133,6 +133,8 @@ class Stage:
         rounding = _ROUNDING * (cost + abs(start) + self.state_weights @ np.abs(point.states).sum(axis=0))
         promise = max(direction.decrease * cost, 0.0)
         self._trials = {}
+        if not step.solution.converged:
+            return Ray(lambda length: start, start, 0.0, 1.0)
 
         def value(length: float) -> float:
             if length not in self._trials:
@@ -147,7 +149,7 @@ class Stage:
             self.programme.correct(step, straight[1])
             corrected = self._solve(self.programme, weights, step.solution.duals, 0.3 * self._size(step.change))
             bend = corrected.change.moved(step.change, -1.0)
-            if value(1.0) >= straight[0]:
+            if not corrected.solution.converged or value(1.0) >= straight[0]:
                 self._trials, bend = {1.0: straight}, None
         self._gain = (start - value(1.0)) / promise if promise > rounding else 1.0
         descends = promise > rounding or value(1.0) < start
@@ -188,7 +190,7 @@ class Stage:
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
         tolerance = _FINE_TOLERANCE if self.fine else _TOLERANCE
-        step = programme.solve(weights, self.proximal, duals, min(max(0.01 * reach**2, 1e-7), 0.1), tolerance)
+        step = programme.solve(weights, self.proximal, duals, min(max(0.1 * reach**2, 1e-6), 1.0), tolerance)
         if not step.solution.converged:
             step = programme.solve(weights, self.proximal, 0 * duals, 10.0, _TOLERANCE)
         return step
