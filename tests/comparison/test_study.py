@@ -114,10 +114,8 @@ def race():
 
 
 def test_the_finding_counts_problems_and_compares_times_on_equal_answers_only(race):
-    finding = tables.finding(study_of(*race).scores[1])
-    assert (
-        finding
-        == "is better on 3, level on 0 and worse on 1 of 4 problems. On the 2 with the same answer it is 4× faster."
+    assert tables.finding(study_of(*race).scores[1]) == (
+        "is better on 3, level on 0 and worse on 1 of 4 problems. Where the answer is the same (on 2), it is 4× faster."
     )
 
 

@@ -25,12 +25,13 @@ def constant(problem, value, horizon):
 
 
 def test_the_control_has_its_jump_and_bounds_and_wild_iterates_do_not_swamp_it(result):
-    [axes] = result.plot("control").axes
-    [final] = lines(axes, "final")
+    axes, iterates = result.plot("control").axes
+    final = axes.lines[0]
     assert_allclose(final.get_xydata(), np.column_stack([result.control.times, result.control.values]))
     assert [line.get_ydata()[0] for line in lines(axes, "limit")] == pytest.approx([-2 / 3, 2 / 3])
-    assert min(line.get_ydata().max() for line in lines(axes, "iteration")) > 100
-    assert axes.get_ylim() == pytest.approx((-0.8, 0.9), abs=0.1)
+    assert axes.get_ylim() == pytest.approx((-0.75, 0.75), abs=0.05)
+    assert [line.get_label() for line in lines(iterates, "iteration")] == ["iteration 0", "iteration 1", "iteration 2"]
+    assert iterates.get_ylim()[1] > 2000 / 3
 
 
 def test_states_show_their_targets_and_simple_limits(result_of, problem_of):
@@ -50,7 +51,7 @@ constraints: [x <= 4, abs(y) <= 2, x + y <= 5, x >= -1e6]
 
 def test_convergence_and_certificate_have_their_panels(result):
     names = {kind: [axes.get_ylabel() for axes in result.plot(kind).axes] for kind in ("convergence", "certificate")}
-    assert names["convergence"] == ["functional", "stationarity", "penalty terms", "cells"]
+    assert names["convergence"] == ["functional", "stationarity", "|penalty terms|", "cells"]
     assert names["certificate"] == ["residual", "costate of x₁", "costate of x₂"]
 
 

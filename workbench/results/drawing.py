@@ -140,7 +140,8 @@ def scale_to_fit(axes: Axes, decades: float = 2) -> None:
         axes.yaxis.set_major_locator(LogLocator(numticks=6))
     elif sizes.max() > 10**decades * (typical := min(sizes[0], sizes[-1])):
         linear = 10.0 ** math.ceil(math.log10(max(typical, 1e-12 * sizes.max())))
-        axes.set_yscale("symlog", linthresh=linear)
+        # Room around zero, in decades, for the labels on both sides of it.
+        axes.set_yscale("symlog", linthresh=linear, linscale=max(1.0, math.log10(sizes.max() / linear) / 6))
         axes.yaxis.get_major_locator().set_params(numticks=6)  # type: ignore[call-arg]
     else:
         return

@@ -37,6 +37,10 @@ def draw(result: Result, kind: str | None) -> Figure:
         panels = [*controls[:_MOST_IN_OVERVIEW], *states[:_MOST_IN_OVERVIEW]]
         omitted = len(controls) + len(states) - len(panels)
         return sheet(_title(result, omitted), [*panels, partial(_history, result, "stationarity")])
+    if kind == "control" and controls and _chosen_iterations(result):
+        pairs = [(final, partial(_iterates, result, time, i)) for i, final in enumerate(controls)]
+        panels = [panel for pair in pairs for panel in pair]
+        return sheet(_title(result, len(panels) - _MOST_PANELS), panels[:_MOST_PANELS], 2 if len(pairs) <= 5 else 4)
     panels = {
         "control": controls or [partial(remark, text="This problem has no controls.")],
         "states": states,
@@ -68,19 +72,29 @@ def _time_axis(result: Result) -> TimeAxis:
 def _control(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
     problem, final = result.problem, result.control
     name = problem.controls[index]
-    earlier = [iteration for iteration in sorted(result._snapshots) if iteration < result.iterations]
-    # Iteration 0 is only the guess, so it is the first to go.
-    earlier = earlier[len(earlier) > len(_ITERATES) :]
-    chosen = np.linspace(0, len(earlier) - 1, min(len(earlier), len(_ITERATES))).round().astype(int)
-    for place, colour in zip(chosen, _ITERATES[len(_ITERATES) - len(chosen) :], strict=True):
-        control = result._snapshots[earlier[place]]
-        time.plot(
-            axes, control.times, control.values[:, index], color=colour, lw=0.8, label=f"iteration {earlier[place]}"
-        )
-    last = f"final (iteration {result.iterations})"
-    time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.7, zorder=3, label=last)
+    time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.7, zorder=3)
     _frame(axes, final.values[:, index], [problem.bounds[index], *_simple_limits(problem, name)])
     time.finish(axes, typeset(name))
+
+
+def _iterates(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
+    """Early iterates may be far larger than the final control, so they get a panel and a scale of their own."""
+    chosen = _chosen_iterations(result)
+    for iteration, colour in zip(chosen, _ITERATES[-len(chosen) :], strict=True):
+        early = result._snapshots[iteration]
+        time.plot(axes, early.times, early.values[:, index], color=colour, lw=0.9, label=f"iteration {iteration}")
+    final, last = result.control, f"final (iteration {result.iterations})"
+    time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.4, label=last)
+    _frame(axes, np.concatenate([line.get_ydata() for line in axes.lines]), [result.problem.bounds[index]])
+    time.finish(axes, typeset(result.problem.controls[index]))
+
+
+def _chosen_iterations(result: Result) -> list[int]:
+    earlier = [iteration for iteration in sorted(result._snapshots) if iteration < result.iterations]
+    if len(earlier) <= len(_ITERATES):
+        return earlier
+    # The first is only the guess.
+    return [earlier[round(place)] for place in np.linspace(1, len(earlier) - 1, len(_ITERATES))]
 
 
 def _state(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
@@ -97,9 +111,7 @@ def _state(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
         axes.plot(time.horizon, target.low, "o", color=COLOURS[1], mfc="none", mew=1.3, zorder=4, label="target")
     elif ends:
         span = np.clip(target, low, high)
-        axes.plot(
-            [time.horizon] * 2, span, color=COLOURS[1], lw=4, alpha=0.6, solid_capstyle="butt", label="target range"
-        )
+        axes.plot([time.horizon] * 2, span, color=COLOURS[1], lw=4, alpha=0.6, marker="_", ms=9, label="target range")
     time.finish(axes, typeset(name))
 
 
@@ -113,17 +125,16 @@ def _simple_limits(problem: Problem, name: str) -> Iterator[Interval]:
 
 
 def _frame(axes: Axes, values: Floats, limits: Iterable[Interval]) -> tuple[float, float]:
-    """Fit the vertical axis to `values` and draw the limits. Far limits and wild iterates may not flatten the curve."""
+    """Fit the vertical axis to `values` and draw the limits. A far limit would flatten the curve, and is left out."""
     shown = values[np.isfinite(drawable(values))]
     low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.0, 0.0)
     size = max(abs(low), abs(high))
     flat = high - low <= 1e-9 * size
     span = (size or 1.0) if flat else high - low
-    others = [float(y) for y in axes.dataLim.intervaly if math.isfinite(y)]
     near = [side for limit in limits for side in limit if low - _REACH * span <= side <= high + _REACH * span]
     for side in near:
         axes.axhline(side, color=_LIMIT, lw=0.8, ls=(0, (4, 3)), zorder=1, label="limit")
-    inside = [low, high, *near, *np.clip(others, low - span / 4, high + span / 4)]
+    inside = [low, high, *near]
     margin = 0.07 * max(max(inside) - min(inside), span)
     return axes.set_ylim(min(inside) - margin, max(inside) + margin)
 
@@ -133,7 +144,8 @@ def _convergence_panels(result: Result) -> list[Panel]:
     trace = result._trace_table().columns()
     names = list(trace)
     terms = names[names.index("functional") + 1 : names.index("stationarity")]
-    if penalties := {name: trace[name] for name in terms if name != "cost" and (trace[name] > 0).any()}:
+    # With multipliers a term may be negative.
+    if penalties := {name: np.abs(trace[name]) for name in terms if name != "cost" and trace[name].any()}:
         panels.append(partial(_penalties, trace["iteration"], penalties))
     if len(np.unique(trace["cells"])) > 1:
         panels.append(partial(_history, result, "cells"))
@@ -153,12 +165,13 @@ def _history(result: Result, column: str, axes: Axes) -> None:
 
 
 def _penalties(iterations: Floats, terms: dict[str, Floats], axes: Axes) -> None:
+    # A term that keeps touching zero would fill a logarithmic axis with vertical lines.
+    rounding = np.finfo(float).eps * np.median(np.nan_to_num(drawable(list(terms.values()))).max(axis=0))
     for place, (name, values) in enumerate(terms.items()):
         colour = COLOURS[(place + 1) % len(COLOURS)]
-        # A term that keeps touching zero would fill a logarithmic axis with vertical lines.
-        positive = drawable(np.where(values > 0, values, np.nan))
+        positive = drawable(np.where(values > rounding, values, np.nan))
         axes.plot(iterations, positive, color=colour, lw=1.1, marker=_marker(iterations), ms=2.5, label=name)
-    _finish_iterations(axes, "penalty terms")
+    _finish_iterations(axes, "|penalty terms|")
 
 
 def _marker(iterations: Floats) -> str:

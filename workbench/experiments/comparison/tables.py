@@ -119,7 +119,7 @@ def finding(score: Score) -> str:
         return tally
     factor = max(score.time_ratio, 1 / score.time_ratio)
     speed = "as fast" if factor < NOTICEABLE else f"{times(factor)} {'faster' if score.time_ratio < 1 else 'slower'}"
-    return f"{tally} On the {score.alike} with the same answer it is {speed}."
+    return f"{tally} Where the answer is the same (on {score.alike}), it is {speed}."
 
 
 def as_text(table: Printed) -> str:
