@@ -4,6 +4,7 @@ The presets are the files that Hydra reads, so `solve` and the command line shar
 """
 
 import copy
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from functools import cache
@@ -15,7 +16,10 @@ import yaml
 from workbench.descent.components import Components
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
+from workbench.hooks import require_members, setting_names
 from workbench.registry import registry
+from workbench.setting_types import require_typed, typed
+from workbench.text_files import home_expanded
 
 DEFAULT_METHOD = "newton"
 _KINDS = tuple(kind.name for kind in fields(Components))
@@ -34,19 +38,21 @@ def configure(method: str | None, paper: str | None, options: Mapping[str, Any])
     """Lay `options` over the presets.
 
     A component is a name, a mapping of its settings with or without a `name`, or an object.
-    A group of settings is a mapping.
+    A group of settings is a mapping, and `plugins` is one plugin file or a list of them.
     """
     layers = [preset("paper", paper)] if paper else []
     method = method or (layers[0].get("method") if layers else None) or DEFAULT_METHOD
     layers = [preset("method", method), *layers, {key: value for key, value in options.items() if value is not None}]
-    known = [*_KINDS, *(setting.name for setting in fields(Settings))]
+    known = [*_KINDS, *(setting.name for setting in fields(Settings)), "plugins"]
     for key in options:
         if key not in known:
             raise InputError(f"There is no option '{key}'. {alternatives(key, known)}")
     record: dict[str, Any] = {"method": method}
+    if plugins := admit_files(options.get("plugins")):
+        record["plugins"] = plugins
     components = {}
     for kind in _KINDS:
-        components[kind], record[kind] = _component(kind, [layer[kind] for layer in layers if kind in layer])
+        components[kind], record[kind] = chosen_component(kind, [layer[kind] for layer in layers if kind in layer])
     settings = _settings(layers)
     return Configuration(Components(**components), settings, record | asdict(settings))
 
@@ -69,18 +75,38 @@ def _read_preset(group: str, name: str) -> dict[str, Any]:
     return content
 
 
-def _component(kind: str, choices: list[Any]) -> tuple[Any, dict[str, Any]]:
+def admit_files(named: Any) -> list[str]:
+    """Offer the components of one plugin file or several as the files now stand, and return their absolute paths."""
+    names = named if isinstance(named, list | tuple) else [named] * (named is not None)
+    if not all(isinstance(name, str | os.PathLike) for name in names):
+        raise InputError(f"plugins must be the path of a .py file or a list of them, not {named!r}.")
+    paths = [home_expanded(name).absolute() for name in names]
+    for path in paths:
+        registry().add_file(path, follow_edits=True)
+    return [str(path) for path in paths]
+
+
+def chosen_component(kind: str, choices: list[Any]) -> tuple[Any, dict[str, Any]]:
+    """The component that the last of `choices` asks for, and its name and settings as plain data."""
     last = choices[-1]
     if not isinstance(last, str | Mapping):
+        _check_object(kind, last)
         return last, {"name": _name_of(kind, last), **_settings_of(last)}
     merged: dict[str, Any] = {}
     for choice in choices:
         given = {"name": choice} if isinstance(choice, str) else dict(choice)
         # A preset's settings were meant for its own choice of component.
         merged = given if merged and given.get("name", merged["name"]) != merged["name"] else merged | given
-    name = merged.pop("name")
+    name = merged.pop("name", None)
     component = registry().create(kind, name, merged)
     return component, {"name": name, **_settings_of(component)}
+
+
+def _check_object(kind: str, component: object) -> None:
+    if isinstance(component, type):
+        raise InputError(f"{kind} takes an object, not a class. Write {kind}={component.__name__}().")
+    require_members(kind, component)
+    require_typed(_settings_of(component), type(component), f"{kind}.")
 
 
 def _name_of(kind: str, component: object) -> str:
@@ -89,7 +115,8 @@ def _name_of(kind: str, component: object) -> str:
 
 
 def _settings_of(component: Any) -> dict[str, Any]:
-    return asdict(component) if is_dataclass(component) and not isinstance(component, type) else {}
+    names = setting_names(type(component)) if is_dataclass(component) else []
+    return {name: getattr(component, name) for name in names if name != "name"}
 
 
 def _settings(layers: list[dict[str, Any]]) -> Settings:
@@ -99,7 +126,7 @@ def _settings(layers: list[dict[str, Any]]) -> Settings:
         if is_dataclass(default):
             chosen[name] = _group(name, type(default), given)
         elif given:
-            chosen[name] = given[-1]
+            chosen |= typed({name: given[-1]}, Settings)
     return Settings(**chosen)
 
 
@@ -111,4 +138,4 @@ def _group(name: str, group: Any, given: list[Any]) -> Any:
     for key in merged:
         if key not in known:
             raise InputError(f"There is no setting '{name}.{key}'. {alternatives(key, known)}")
-    return group(**merged)
+    return group(**typed(merged, group, f"{name}."))

@@ -6,13 +6,15 @@ from enum import Enum, auto
 
 import numpy as np
 
-from workbench.arrays import Flags, Ints
+from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
-from workbench.collocation.events import SMALL_JUMP, Switch, crossings, new_switches, vanished_cells
-from workbench.collocation.point import Joint, Point
+from workbench.collocation.estimate import Estimate, estimate, margin_cost
+from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
+from workbench.collocation.point import Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
-from workbench.collocation.sizing import sizes_along
+from workbench.collocation.sizing import outgrown, sizes_along
 from workbench.collocation.stage import FIRST_PROXIMAL, CollocatedDirection, Stage
+from workbench.collocation.starts import following
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 from workbench.simulation.simulate import TOLERANCE
@@ -22,50 +24,56 @@ TERMS = ("endpoint", "path", "integral")
 _SMALL_DECREASE, _SMALL_RESIDUAL = 2e-4, 0.1
 # Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
 _ROUGH_VIOLATION, _FINE_VIOLATION = 1e-6, 1e-9
-_ROUGH_INTEGRATION = 1e-8
-# A refinement aims this far below the tolerance, and at no more than this reduction.
+# Gaps in the dynamics above this, relative to the sizes, mean that the point is no trajectory yet.
+_LARGE_DEFECT = 1e-3
+_ROUGH_INTEGRATION = 1e-9
+# A refinement aims this far below the tolerance, and at no more than this reduction of the error.
 _AIM, _MOST_REDUCTION = 0.5, 300.0
-_GROWTH, _MOST_GROWTH, _FAR_OFF = 2.5, 6.0, 0.01
-_MOST_MESHES = 25
+# A solution whose error is above the last figure has far to travel, which is cheaper on a mesh that grows slowly.
+_GROWTH, _SLOW_GROWTH, _FAR_OFF = 6.0, 2.5, 0.01
+_MOST_MESHES = 30
 # After this many meshes a new jump is no reason for another one.
 _MESHES_FOR_JUMPS = 6
 # The corrections converge if the drift is below this, whatever it does to the cost.
 _CORRECTABLE = 1e-3
-_MOST_CORRECTIONS = 12
+# A violation is known well enough once its error is below this share of it.
+_VIOLATION_ERROR = 0.02
+# Finishing gets this share of the iterations that a mesh does.
+_FINISHING_SHARE = 0.3
 
 
 class Phase(Enum):
     DESCENDING = auto()
     COARSE = auto()  # the descent has ended, on a mesh that is not good enough
     ACCURATE = auto()  # and on one that is
-    FINISHING = auto()  # the mesh is final, and the corrections bring the true system onto its targets
+    FINISHING = auto()  # the corrections are bringing the true system onto its targets
     SPENT = auto()
 
 
 class Attempt:
-    """After a review, `value` is the estimated optimal cost near here and `error` its uncertainty."""
+    """After a review, `value` is the estimated least cost near here, `error` its uncertainty, and `violation` is zero
+    if the constraints are met."""
 
     def __init__(
         self,
         transcription: Transcription,
         rule: CollocatedDirection,
         settings: Settings,
-        point: Point,
-        joints: Ints,
-        known: Point | None,
+        start: tuple[Point, Ints],
+        known: Point | None = None,
     ) -> None:
         """A `known` solution gives better sizes than the starting point does."""
         self._transcription, self._rule, self._settings = transcription, rule, settings
-        self._first_weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
-        self.weights = dict(self._first_weights)
-        sizes = sizes_along(transcription, known or point, trusted=False, solved=known is not None)
-        self.stage = Stage(transcription, rule, point, joints, sizes, FIRST_PROXIMAL)
+        self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
+        sizes = sizes_along(transcription, known or start[0], "rival" if known else "guess")
+        self.stage = Stage(transcription, rule, *start, sizes, FIRST_PROXIMAL)
         self.phase, self.meshes = Phase.DESCENDING, 1
         self.value = self.error = self.violation = math.inf
-        self.settled = self.weights_rose = False
-        self.audit: Audit | None = None
+        self.settled = self._weights_rose = False
+        self._audit: Audit
+        self._errors: Floats  # by cell, as multiples of what is allowed in all
         self._switches: list[Switch] = []
-        self._change = math.inf  # of the value, by the last refinement
+        self._defects: list[float] = []  # after each correction
 
     @property
     def tolerance(self) -> float:
@@ -73,137 +81,131 @@ class Attempt:
         return _FINE_VIOLATION if self.phase is Phase.FINISHING else _ROUGH_VIOLATION
 
     def reweigh(self, weights: Mapping[str, float]) -> None:
-        self.weights_rose = any(weights[term] > self.weights[term] for term in weights)
+        self._weights_rose = any(weights[term] > self.weights[term] for term in weights)
         self.weights |= weights
 
-    def after_step(self) -> bool:
-        """Whether the descent on this mesh has ended."""
+    def after_step(self) -> None:
+        """Move on to the next phase if the step calls for that."""
+        ended = self._has_ended()
+        if self.phase is Phase.FINISHING:
+            self._correct()
+        elif not self.stage.solved_programme and self.stage.defect() > _LARGE_DEFECT and not ended:
+            self._rejoin_the_system()
+        elif ended:
+            self._review()
+        elif outgrown(self.stage.functional.sizes, self.stage.parts):
+            self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
+
+    def refine(self) -> None:
+        functional, point, mesh = self.stage.functional, self.stage.parts.point, self._settings.mesh
+        errors, total = self._errors.copy(), self._errors.sum()
+        for switch in self._switches:
+            errors[max(switch.first - 1, 0) : switch.end + 1] *= 1e-3
+        growth = _SLOW_GROWTH if total * self._settings.stop.cost_error > _FAR_OFF else _GROWTH
+        most = min(mesh.max_cells, math.ceil(len(errors) * growth)) - len(self._switches)
+        parts = parts_for(errors, max(_AIM, errors.sum() / _MOST_REDUCTION), most)
+        crossed = crossings(functional, point, self._audit.states)
+        worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
+        crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.timed[worst])
+        edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
+        self._move_to(carried_point(functional, point, edges, self._switches), joints)
+        self.phase, self.meshes = Phase.DESCENDING, self.meshes + 1
+
+    def finish(self) -> None:
+        self._move_to(*small_jumps_closed(self.stage.functional, self.stage.parts.point))
+        self.stage.correct(self._audit.corrections)
+        self.phase, self._defects = Phase.FINISHING, []
+
+    @property
+    def _is_final(self) -> bool:
+        return len(self.stage.parts.gaps) >= self._settings.mesh.max_cells or self.meshes >= _MOST_MESHES
+
+    def _has_ended(self) -> bool:
         stage, direction = self.stage, self.stage.direction
         assert direction is not None
         terms = stage.terms(stage.parts, self.weights)
         magnitude = max(sum(map(abs, terms.values())) / stage.functional.sizes.cost, 0.01)
-        small = abs(direction.decrease) <= _SMALL_DECREASE * magnitude and direction.step.solution.converged
-        feasible = max(stage.parts.violations.values()) <= self.tolerance
-        was_settled = self.settled
+        small = abs(direction.decrease) <= _SMALL_DECREASE * magnitude and stage.solved_programme
+        feasible, was_settled = max(stage.parts.violations.values()) <= self.tolerance, self.settled
         self.settled = stage.stuck or (small and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0))
-        if feasible and not self._transcription.problem.has_cost and stage.functional.defect(stage.parts) <= 1e-4:
+        if feasible and not self._transcription.problem.has_cost and stage.defect() <= 0.1 * _LARGE_DEFECT:
             return True
         # A point that breaks the constraints is left only when the penalty rule has seen that and let it stand.
-        ended = self.settled and (feasible or (was_settled and not self.weights_rose))
-        return ended or stage.stuck or (stage.iterations + 1) % self._rule.mesh_iterations == 0
+        ended = self.settled and (feasible or (was_settled and not self._weights_rose))
+        return ended or stage.stuck or stage.iterations >= self._rule.mesh_iterations
 
-    def review(self) -> None:
+    def _review(self) -> None:
         """Compare the iterate with the true system, and decide whether its mesh will do."""
-        stage, wanted = self.stage, self._settings.stop.cost_error
-        functional, parts = stage.functional, stage.parts
-        self.audit = found = self._audited(_ROUGH_INTEGRATION if self._change > 100 * wanted else TOLERANCE)
-        violation, cost = sum(parts.violations.values()), functional.sizes.cost
-        feasible = violation <= len(TERMS) * self.tolerance
-        value = found.cost if feasible else parts.cost
-        cost = min(cost, sizes_along(self._transcription, parts.point, True).cost) if self.meshes == 1 else cost
-        self._change = (
-            abs(value - self.value) / cost
-            if feasible
-            else wanted * abs(math.log(violation / self.violation + 1e-300)) / 0.05
+        stage, wanted, has_cost = self.stage, self._settings.stop.cost_error, self._transcription.problem.has_cost
+        functional, point, violation = stage.functional, stage.parts.point, self._violation()
+        self._audit = audit(functional, stage.parts, _ROUGH_INTEGRATION, self._settings.stop.constraint_error)
+        cost = sizes_along(self._transcription, point, "solution").cost
+        found: Estimate = estimate(stage, self._audit, cost, bool(violation))
+        if violation:
+            allowed, change = _VIOLATION_ERROR * violation, abs(violation - self.violation)
+        else:
+            allowed = wanted if has_cost else _CORRECTABLE
+            change = abs(found.cost - self.value) / cost if has_cost and not self.violation else math.inf
+        errors = found.drift + found.misfit * bool(has_cost or violation)
+        converged = change <= allowed and found.drift.sum() <= min(20 * allowed, max(allowed, _CORRECTABLE))
+        self._switches = new_switches(functional, point, stage.curvatures()) if has_cost or violation else []
+        eventful = (self._switches and self.meshes <= _MESHES_FOR_JUMPS) or (
+            change > allowed and len(vanished_cells(functional, point))
         )
-        error = (found.drift.sum() + found.misfit.sum()) * functional.sizes.cost
-        self.value, self.violation, self.error = value, 0.0 if feasible else violation, float(error)
-        self._switches = (
-            new_switches(functional, parts.point, stage.programme.curvatures())
-            if self._transcription.problem.has_cost and feasible
-            else []
-        )
-        converged = self._change <= wanted and found.drift.sum() <= (20 * wanted if feasible else _CORRECTABLE)
-        enough = (
-            found.drift.sum() <= _CORRECTABLE
-            if not self._transcription.problem.has_cost and feasible
-            else feasible and error <= wanted * cost
-        )
-        accurate = (
-            (converged or enough)
-            and not (self._switches and self.meshes <= _MESHES_FOR_JUMPS)
-            and not len(vanished_cells(functional, parts.point))
-        )
-        final = len(parts.gaps) >= self._settings.mesh.max_cells or self.meshes >= _MOST_MESHES
-        if converged:
-            self.error = min(self.error, 2 * wanted * cost)
-        self.phase = Phase.ACCURATE if accurate or final else Phase.COARSE
+        accurate = (converged or errors.sum() <= allowed) and not eventful and stage.defect() <= _LARGE_DEFECT
+        self.value, self.violation, self._errors = found.cost, violation, errors / allowed
+        self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
+        self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
+        if stage.stuck and stage.defect() > _LARGE_DEFECT:
+            self.phase = Phase.SPENT
 
-    def refine(self) -> None:
-        assert self.audit is not None
-        functional, point, mesh = self.stage.functional, self.stage.parts.point, self._settings.mesh
-        sizes = sizes_along(self._transcription, point, True)
-        errors = (self.audit.drift + self.audit.misfit) * functional.sizes.cost / sizes.cost
-        crossed = crossings(functional, point, self.audit.states)
-        for switch in self._switches:
-            errors[max(switch.first - 1, 0) : switch.end + 1] *= 1e-3
-        target = _AIM * (self._settings.stop.cost_error if self._transcription.problem.has_cost else _CORRECTABLE)
-        # A solution that a poor mesh has put far off travels more cheaply on a moderate one.
-        most = min(mesh.max_cells, int(len(errors) * (_GROWTH if errors.sum() > _FAR_OFF else _MOST_GROWTH)))
-        parts = parts_for(errors, max(target, errors.sum() / _MOST_REDUCTION), most)
-        spare = most - parts.sum() - len(self._switches)
-        crossed = type(crossed)(*(column[np.argsort(-errors[crossed.cells])[: max(spare, 0)]] for column in crossed))
-        edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
-        self._move_to(carried_point(functional, point, edges, self._switches), joints, None, 0.03)
-        self.phase, self.meshes = Phase.DESCENDING, self.meshes + 1
-
-    def finish(self) -> None:
-        """Close the control's small jumps, and start correcting."""
-        assert self.audit is not None
-        functional, point = self.stage.functional, self.stage.parts.point
-        left, right = point.controls[1:, 0], point.controls[:-1, 1]
-        tied = (np.abs(left - right) <= SMALL_JUMP * functional.sizes.controls) & (
-            self._transcription.control_shape != "constant"
+    def _correct(self) -> None:
+        """Measure the corrections again, and go back to refining if that shows the mesh to be too coarse after all."""
+        stage, stop = self.stage, self._settings.stop
+        self._audit = audit(stage.functional, stage.parts, TOLERANCE, stop.constraint_error)
+        stage.correct(self._audit.corrections)
+        self._defects.append(stage.defect())
+        diverges = len(self._defects) > 3 and self._defects[-1] > max(0.7 * self._defects[-3], 100 * _FINE_VIOLATION)
+        costly = margin_cost(stage) > 2 * stop.cost_error or len(vanished_cells(stage.functional, stage.parts.point))
+        lost = stage.stuck or stage.iterations >= _FINISHING_SHARE * self._rule.mesh_iterations * (
+            1 + 2 * self._is_final
         )
-        controls = point.controls.copy()
-        controls[1:, 0], controls[:-1, 1] = (
-            np.where(tied, (left + right) / 2, left),
-            np.where(tied, (left + right) / 2, right),
-        )
-        joints = functional.joints.copy()
-        joints[1:-1][tied.all(axis=1) & (joints[1:-1] == Joint.SWITCH)] = Joint.PLAIN
-        self._move_to(point._replace(controls=controls), joints, tied, 0.01)
-        self.stage.fine, self.phase = True, Phase.FINISHING
-        self.stage.correct(self.audit.corrections)
-        self._corrections = 0
+        if not (lost or ((diverges or costly) and not self._is_final)):
+            return
+        found = estimate(stage, self._audit, stage.functional.sizes.cost, False)
+        self._errors = (found.drift + found.misfit) / stop.cost_error
+        if not costly:
+            # The cells whose corrections still move are too wide for them.
+            moving = (np.abs(stage.parts.gaps) / stage.functional.sizes.states).max(axis=1) + 1e-300
+            self._errors += 10 * moving / moving.sum()
+        self.violation, self._switches = self._violation(), []
+        self.phase = Phase.SPENT if self._is_final else Phase.COARSE
+        # So that setbacks use up the meshes sooner than refinements do.
+        self.meshes += 2
 
-    def correct(self) -> None:
-        """Measure the corrections again. If they do not converge, the mesh was too coarse after all."""
-        self.audit = self._audited(TOLERANCE)
-        self.stage.correct(self.audit.corrections)
-        self._corrections += 1
-        costly = self.audit.margin_cost > 2 * self._settings.stop.cost_error or len(
-            vanished_cells(self.stage.functional, self.stage.parts.point)
-        )
-        costly = costly and self._setbacks < 6 and len(self.audit.drift) < self._settings.mesh.max_cells
-        if costly:
-            self._setbacks += 1
-            self.phase, self._switches = Phase.COARSE, []
-        elif self._corrections > _MOST_CORRECTIONS * self._rule.mesh_iterations / 50 or self.stage.stuck:
-            self._setbacks += 1
-            final = len(self.audit.drift) >= self._settings.mesh.max_cells or self._setbacks > 8
-            self.phase, self._switches = Phase.SPENT if final else Phase.COARSE, []
-            self.audit = self.audit._replace(
-                drift=self.audit.drift * self._settings.stop.cost_error * 4 / max(self.audit.drift.sum(), 1e-300)
-            )
-            violation = sum(self.stage.parts.violations.values())
-            self.violation = violation if violation > _FINE_VIOLATION * len(TERMS) else 0.0
+    def _violation(self) -> float:
+        violation, defect = sum(self.stage.parts.violations.values()), self.stage.defect()
+        return (violation > len(TERMS) * self.tolerance) * violation + (defect > _LARGE_DEFECT) * defect
 
-    _setbacks = 0
+    def _rejoin_the_system(self) -> None:
+        """Far from any trajectory the linearised system can be too unstable to solve; the true one is a safer start."""
+        point = self.stage.parts.point
+        point = following(self._transcription, point.edges, point.controls, aimed=False)
+        self._move_to(point, self.stage.functional.joints, restart=False)
 
-    def _audited(self, tolerance: float) -> Audit:
-        stage = self.stage
-        assert stage.programme is not None
-        path_tolerance = self._settings.stop.constraint_error
-        return audit(
-            stage.functional, stage.parts, stage.multipliers, stage.programme.curvatures(), tolerance, path_tolerance
-        )
-
-    def _move_to(self, point: Point, joints: Ints, tied: Flags | None, reach: float) -> None:
+    def _move_to(self, point: Point, joints: Ints, tied: Flags | None = None, restart: bool = True) -> None:
+        """Go on in a new stage, as the same descent unless this is a `restart`. Only a finishing stage is `tied`."""
         old = self.stage
-        sizes = sizes_along(self._transcription, point, True)
-        proximal = min(max(old.proximal, 1e-6), 1e-3)
+        sizes = sizes_along(self._transcription, point, "solution" if restart else "guess")
+        proximal = (
+            min(max(old.proximal, 1e-6), 1e-3) if restart else old.proximal * old.functional.sizes.cost / sizes.cost
+        )
         new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
+        if not new.is_finite():
+            # Between the old nodes the iterate may leave a formula's domain; the true system does not.
+            point = following(self._transcription, point.edges, point.controls, aimed=False)
+            new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
         multipliers = carried_multipliers(old.multipliers, old.layout, old.parts.point, new.layout, point.edges)
-        new.adopt(multipliers._replace(duals=multipliers.duals * old.functional.sizes.cost / sizes.cost), reach)
+        duals = multipliers.duals * old.functional.sizes.cost / sizes.cost
+        new.adopt(multipliers._replace(duals=duals), 0.02 if restart else 1.0, 0 if restart else old.iterations)
         self.stage, self.settled = new, False

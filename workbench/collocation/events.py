@@ -87,6 +87,17 @@ def new_switches(functional: Functional, point: Point, curvatures: Floats) -> li
     return switches
 
 
+def small_jumps_closed(functional: Functional, point: Point) -> tuple[Point, Ints, Flags]:
+    """The point and the kinds of its edges without the small jumps, and where those were: (cells - 1, controls)."""
+    after, before = point.controls[1:, 0], point.controls[:-1, 1]
+    tied = np.abs(after - before) <= SMALL_JUMP * functional.sizes.controls
+    tied &= functional.transcription.control_shape != "constant"
+    controls, joints = point.controls.copy(), functional.joints.copy()
+    controls[1:, 0][tied] = controls[:-1, 1][tied] = (after[tied] + before[tied]) / 2
+    joints[1:-1][tied.all(axis=1) & (joints[1:-1] == Joint.SWITCH)] = Joint.PLAIN
+    return point._replace(controls=controls), joints, tied
+
+
 def crossings(functional: Functional, point: Point, states: Floats) -> Crossings:
     """Where a switching function of the dynamics or the cost changes sign, given the `states` at `SAMPLES`."""
     nodes = functional.transcription.nodes

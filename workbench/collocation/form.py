@@ -25,8 +25,8 @@ _SNAP = 1e-8
 _WORTH_INTEGRATING = 1e-6
 # At the end a step may promise no more than this share of `stop.cost_error`.
 _LAST_DECREASE = 0.1
-# Controls or a horizon this many times their size, with a cost as far below its own, are on their way to infinity.
-_RUNAWAY = 1e6
+# Controls or a horizon this many times their size, with a cost far below its own, are on their way to infinity.
+_RUNAWAY = 1e12
 # This form has no multipliers of its own to update, so a rule that asks for that gets larger weights instead.
 _INSTEAD_OF_MULTIPLIERS, _MOST_WEIGHT = 10.0, 1e6
 
@@ -36,10 +36,7 @@ class CollocatedForm:
         self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
         self._problem, self._stop, self._convex = problem, settings.stop, is_convex(problem)
-        shape = components.interpolation.control_shape
-        # Only a cost makes a jump worth having.
-        shape = "continuous" if shape == "linear" and not problem.has_cost else shape
-        self._transcription = Transcription(problem, shape)
+        self._transcription = Transcription(problem, components.interpolation.control_shape)
         first, mesh_for = opening(self._transcription, settings.mesh, warm_start)
         starts = 1 if self._convex or warm_start else components.direction.starts
         self._race = Race(self._transcription, components.direction, settings, first, mesh_for, starts)
@@ -110,14 +107,9 @@ class CollocatedForm:
 
     def adapt(self) -> None:
         attempt = self._attempt
-        ended = attempt.after_step()
-        given_up = not ended and self._race.retraces()
-        if attempt.phase is Phase.FINISHING:
-            attempt.correct()
-        elif ended:
-            attempt.review()
+        attempt.after_step()
         paused = attempt.phase not in (Phase.DESCENDING, Phase.FINISHING)
-        if (paused or given_up) and not self._race.next(reviewed=paused):
+        if (paused or self._race.retraces()) and not self._race.next(reviewed=paused):
             self._race.current, self._exhausted = self._race.best(), True
 
     def control(self) -> Control:
@@ -177,11 +169,11 @@ class CollocatedForm:
     def _runs_away(self) -> bool:
         stage, scales = self._attempt.stage, self._transcription.scales
         point = stage.parts.point
-        if not stage.parts.cost < -_RUNAWAY * scales.cost:
+        if not stage.parts.cost < -math.sqrt(_RUNAWAY) * scales.cost:
             return False
         growth = max((np.abs(point.controls) / scales.controls).max(initial=0.0), point.edges[-1] / scales.time)
         broken = stage.functional.defect(stage.parts) + sum(stage.parts.violations.values())
-        return bool(growth > _RUNAWAY and broken < growth / _RUNAWAY)
+        return bool(growth > _RUNAWAY and broken < _WORTH_INTEGRATING)
 
     def _control(self, point: Point, snap: float) -> Control:
         low, high = self._transcription.bounds

@@ -48,7 +48,7 @@ class Evaluation(NamedTuple):
 
 
 class Functional:
-    def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes) -> None:
+    def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes, final: bool) -> None:
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
         self.shares = widths / widths.sum()
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
@@ -56,7 +56,10 @@ class Functional:
         if transcription.problem.has_cost:
             self.charges[:, 0] = _JUMP_CHARGE * (joints[:-1] == Joint.PLAIN)[:, None]
             self.charges[:, 1] = _RISE_CHARGE
-            self.charges *= sizes.cost * self.shares[:, None, None] / sizes.controls**2
+        elif not final:
+            # With no cost nothing else tells a smooth control from a ragged one.
+            self.charges[:, 0] = joints[:-1, None] == Joint.PLAIN
+        self.charges *= sizes.cost * self.shares[:, None, None] / sizes.controls**2
         self.correct(Corrections(np.zeros((cells, transcription.states)), np.zeros(checks), np.zeros((2, *checks))))
 
     def correct(self, corrections: Corrections) -> None:

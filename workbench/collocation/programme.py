@@ -19,6 +19,7 @@ _ARC_CHANGE = (-0.9, 2.0)
 # The horizon multiplies every rate, so the model is good only for modest factors on it.
 _HORIZON_CHANGE = (0.6, 2.0)
 _MOST_WITHDRAWALS = 3
+_ON_BOUND = 1e-6
 
 
 class Multipliers(NamedTuple):
@@ -54,6 +55,12 @@ class _Expansion:
         self.kink_sizes = sizes.kinks[index]
         sides, on_kink = sides_of(outputs[..., sites.formulas :], self.kink_sizes, multipliers.leans[index])
         self.jacobian, hessian = sites.slopes_at(inputs, sides, weights)
+        # A control on a bound stays there or leaves by its slope; a concave cusp under it would only spoil the metric.
+        transcription = programme.functional.transcription
+        columns = np.arange(transcription.states, transcription.states + transcription.controls)
+        if (own := hessian[..., columns, columns]).min(initial=0.0) < 0:
+            room = np.abs(inputs[..., None, columns] - transcription.bounds).min(axis=-2)
+            hessian[..., columns, columns] = np.where(room < _ON_BOUND * sizes.controls, np.maximum(own, 0.0), own)
         self.hessian = programme.metric(hessian, programme.layout.input_sizes(index))
         self.mass = programme.layout.ridge[sites.cells, None, None]
         self.nu_unit = self.kink_sizes / (sizes.cost * self.mass)

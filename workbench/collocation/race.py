@@ -40,7 +40,7 @@ class Race:
         most_starts: int,
     ) -> None:
         self._transcription, self._rule, self._settings, self._mesh_for = transcription, rule, settings, mesh_for
-        self.current, self.starts = Attempt(transcription, rule, settings, *first, None), 1
+        self.current, self.starts = Attempt(transcription, rule, settings, first), 1
         self._reviewed: list[Attempt] = []
         self._random = np.random.default_rng(settings.seed)
         self._most_starts, self._leaps, self._surveying = most_starts, 0, True
@@ -120,7 +120,7 @@ class Race:
         """An attempt from this point, unless a formula has no value there."""
         best = self.best()
         known = None if best.violation else best.stage.parts.point
-        attempt = Attempt(self._transcription, self._rule, self._settings, point, joints, known)
+        attempt = Attempt(self._transcription, self._rule, self._settings, (point, joints), known)
         return attempt if attempt.stage.is_finite() else None
 
 

@@ -25,6 +25,7 @@ _POOR = 0.3
 _COSTATE_MARGIN = 1.2
 # A change in the functional below this share of the cost may be rounding.
 _ROUNDING = 1e-14
+_INSET = 1e-14
 # A decrease below this share of the cost is within the programme's own error, and says nothing of the model.
 _NOISE = 1e-9
 # Below this residual the other vertices of the superdifferential are tried, where they promise descent.
@@ -71,27 +72,44 @@ class Stage:
         proximal: float,
         tied: Flags | None = None,
     ) -> None:
-        self.functional = Functional(transcription, point.widths, joints, sizes)
+        self.functional = Functional(transcription, point.widths, joints, sizes, tied is not None)
         self.layout = Layout(self.functional, tied)
         self.parts = self.functional.at(point)
         self.multipliers = self._no_multipliers()
         self.proximal, self.iterations, self.last_length = proximal, 0, math.nan
-        self.fine = False
+        # Jumps are closed only for the last digits.
+        self.fine = tied is not None
         self.state_weights = 0.01 * sizes.cost / sizes.states
         self.direction: Direction | None = None  # the last one, which may belong to the point before
         self.programme: Programme | None = None
+        # Just inside the bounds, where a root or a logarithm of a control still has its true slope.
+        low, high = transcription.bounds
+        inset = np.minimum(_INSET * sizes.controls, (high - low) / 2)
+        self._inside = (low + inset, high - inset)
         self._rule, self._reach, self._gain = rule, 1.0, 1.0
         self._steps: dict[tuple[float, ...], Step] = {}
         self._trials: dict[float, tuple[float, Evaluation]] = {}
 
-    def adopt(self, multipliers: Multipliers, reach: float) -> None:
+    def adopt(self, multipliers: Multipliers, reach: float, iterations: int) -> None:
         """Start from another stage's multipliers, expecting a first step of relative size `reach`."""
-        self.multipliers, self._reach = multipliers, reach
+        self.multipliers, self._reach, self.iterations = multipliers, reach, iterations
 
     def correct(self, corrections: Corrections) -> None:
         self.functional.correct(corrections)
         self.parts = self.functional.given(self.parts.point, self.parts.inputs, self.parts.outputs)
         self._steps = {}
+
+    def defect(self) -> float:
+        return self.functional.defect(self.parts)
+
+    def curvatures(self) -> Floats:
+        """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
+        assert self.programme is not None
+        return self.programme.curvatures()
+
+    @property
+    def solved_programme(self) -> bool:
+        return self.direction is not None and self.direction.step.solution.converged
 
     def is_finite(self) -> bool:
         return all(np.isfinite(outputs).all() for outputs in self.parts.outputs)
@@ -139,7 +157,9 @@ class Stage:
         def value(length: float) -> float:
             if length not in self._trials:
                 moved = point.moved(step.change, length)
-                parts = self.functional.at(moved if bend is None else moved.moved(bend, length**2))
+                moved = moved if bend is None else moved.moved(bend, length**2)
+                np.clip(moved.controls, *self._inside, out=moved.controls)
+                parts = self.functional.at(moved)
                 found = self._value(parts, weights) - (rounding if length == 1 else 0.0)
                 self._trials[length] = (found if math.isfinite(found) else math.inf, parts)
             return self._trials[length][0]

@@ -1,0 +1,116 @@
+"""How much each cell's width costs: the estimates that drive the refinement of the mesh."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.collocation.audit import Audit
+from workbench.collocation.point import Joint, line_weights
+from workbench.collocation.stage import Stage
+
+# An error in a state counts at least this much, so that the corrections converge where the costate is small.
+_STATE_ERROR_WEIGHT = 0.01
+# Where the Lagrangian is linear in a control, a poor fit is charged as if it had this curvature.
+_LEAST_CURVATURE = 0.1
+# The mean squared misfit of a line on a cell, from the change of slope and from a jump between neighbours.
+_BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
+# A force below this, relative to the sizes, is the solver's noise.
+_UNFELT = 1e-6
+# From a cell's two multipliers to the ends of the line that they sample: for bounds at its ends, for kinks at its nodes.
+_BOUND_DENSITY = np.array([[4.0, -2.0], [-2.0, 4.0]])
+_KINK_DENSITY = 2 * line_weights(np.array([0.0, 1.0]))
+
+
+class Estimate(NamedTuple):
+    """`drift` and `misfit` are each cell's share of the error in the least cost, relative to its size."""
+
+    cost: float  # the iterate's, corrected to first order
+    drift: Floats  # from the integration, and from path constraints between their checks
+    misfit: Floats  # from the control being linear on a cell
+
+
+def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Estimate:
+    """At a point that is `violated` the errors are those of the violation, in units of the sizes."""
+    functional, costates = stage.functional, stage.multipliers.costates
+    sizes, old, new = functional.sizes, functional.corrections, audit.corrections
+    unit = max(np.abs(costates * sizes.states).max(), cost_size) if violated else cost_size
+    cost = stage.parts.cost + audit.cost_errors.sum() + np.vdot(costates, new.ends - old.ends)
+    drift = np.abs((costates * new.ends).sum(axis=1) + audit.cost_errors) / unit
+    drift += _STATE_ERROR_WEIGHT * (np.abs(new.ends) / sizes.states).max(axis=1)
+    if functional.transcription.checks:
+        forces = stage.multipliers.weights[1][..., : functional.transcription.paths]
+        cost += np.vdot(forces, new.paths - old.paths)
+        drift += _path_drift(stage, audit, np.abs(forces).sum(axis=1) / unit)
+    stiffness = np.abs(stage.curvatures()) * sizes.controls**2 / unit
+    misfit = _misfit(stage, stiffness) + _hidden_arcs(stage, stiffness, sizes.cost / unit)
+    drift, misfit = (np.where(np.isfinite(error), np.minimum(error, 1.0), 1 / len(drift)) for error in (drift, misfit))
+    return Estimate(float(cost if np.isfinite(cost) and not violated else stage.parts.cost), drift, misfit)
+
+
+def margin_cost(stage: Stage) -> float:
+    """What it costs to keep clear of the path constraints at the checks, relative to the size of the cost."""
+    functional = stage.functional
+    if not functional.transcription.checks:
+        return 0.0
+    forces = np.abs(stage.multipliers.weights[1][..., : functional.transcription.paths])
+    return float(np.vdot(forces, functional.corrections.margins.max(axis=0)) / functional.sizes.cost)
+
+
+def _path_drift(stage: Stage, audit: Audit, forces: Floats) -> Floats:
+    functional, (lowest, highest) = stage.functional, audit.extremes
+    (low, high), sizes = functional.transcription.path_limits, functional.sizes.paths
+    kept_clear = np.maximum(audit.bulges.max(axis=0), functional.corrections.margins.max(axis=(0, 2)))
+    lost = kept_clear + np.abs(audit.corrections.paths).max(axis=1) + 0.1 * (highest - lowest)
+    broken = np.maximum(np.maximum(low - lowest, highest - high), 0.0)
+    # Where no check feels the constraint, as when a corner is cut, its force is unknown.
+    weights = np.where(forces * sizes < _UNFELT, 1.0, _STATE_ERROR_WEIGHT) / sizes
+    # No margin can help an equality, so there the mesh alone must bring the error within the tolerance.
+    weights = np.where(low < high, weights, 10 / np.minimum(sizes, 1.0) / len(broken))
+    drift: Floats = (forces * lost + weights * broken).sum(axis=1)
+    return drift
+
+
+def _misfit(stage: Stage, stiffness: Floats) -> Floats:
+    """Half the curvature times the squared distance of each cell's line from what its neighbours suggest."""
+    point = stage.parts.point
+    controls, widths = point.controls / stage.functional.sizes.controls, point.widths[:, None]
+    smooth = (stage.functional.joints[1:-1] == Joint.PLAIN)[:, None]
+    slopes = (controls[:, 1] - controls[:, 0]) / widths
+    bends = smooth * np.diff(slopes, axis=0) / (widths[1:] + widths[:-1]) * 2
+    jumps = smooth * (controls[1:, 0] - controls[:-1, 1])
+    squares = np.zeros(slopes.shape)
+    for side in (slice(1, None), slice(None, -1)):
+        squares[side] += _BEND_MISFIT * (bends * widths[side] ** 2) ** 2 + _JUMP_MISFIT * jumps**2
+    misfit: Floats = (np.maximum(stiffness, _LEAST_CURVATURE * widths / point.edges[-1]) * squares).sum(axis=1) / 4
+    return misfit
+
+
+def _hidden_arcs(stage: Stage, stiffness: Floats, conversion: float) -> Floats:
+    """The gain from an arc too short for its cell to show.
+
+    There a control rests on a bound or a kink, and the multiplier that holds it changes sign before the cell ends.
+    """
+    layout, duals = stage.layout, conversion * stage.multipliers.duals
+    nodes, cells = layout.blocks[0], len(duals)
+    if stage.functional.transcription.control_shape != "linear":
+        return np.zeros(cells)
+    gains = _gain_beyond(duals[:, layout.controls].reshape(cells, 2, -1), _BOUND_DENSITY, stiffness)
+    if len(nodes.sites.lifted):
+        rows = duals[:, nodes.kinks].reshape(cells, 2, -1)[..., nodes.sites.lifted]
+        for pulls in (
+            rows,
+            duals[:, nodes.excesses].reshape(rows.shape) * (np.abs(rows) > _UNFELT * layout.ridge[:, None, None]),
+        ):
+            gains += _gain_beyond(2 * pulls, _KINK_DENSITY, stiffness.min(axis=1, keepdims=True))
+    return gains
+
+
+def _gain_beyond(multipliers: Floats, density: Floats, stiffness: Floats) -> Floats:
+    first, second = multipliers[:, 0], multipliers[:, 1]
+    held = (first * second > 0) & (np.minimum(np.abs(first), np.abs(second)) > 1e-3 * np.abs(first + second))
+    ends = density @ multipliers * np.sign(first)[:, None]
+    wrong = np.maximum(-ends.min(axis=1), 0.0) * held
+    share = wrong / (np.ptp(ends, axis=1) + 1e-300)
+    gain: Floats = (wrong * share * np.minimum(1.0, wrong / (stiffness + 1e-300))).sum(axis=1)
+    return gain
