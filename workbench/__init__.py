@@ -8,12 +8,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from workbench.calculus.polytopes import Polytopes as Polytopes
+    from workbench.checking.examination import check_component as check_component
+    from workbench.descent.components import Components as Components
+    from workbench.descent.components import LineSearch as LineSearch
+    from workbench.descent.components import Penalty as Penalty
+    from workbench.descent.components import ProblemSource as ProblemSource
     from workbench.descent.components import Ray as Ray
+    from workbench.descent.components import Reweighting as Reweighting
+    from workbench.descent.components import Violations as Violations
     from workbench.descent.status import Status as Status
     from workbench.errors import InputError as InputError
     from workbench.experiments.comparison.comparing import compare as compare
     from workbench.experiments.logbook import log_result as log_result
+    from workbench.hooks import Component as Component
+    from workbench.hooks import hookimpl as hookimpl
     from workbench.loading import load_problem as load_problem
+    from workbench.nodal.contracts import Direction as Direction
+    from workbench.nodal.contracts import Interpolation as Interpolation
+    from workbench.nodal.contracts import NearestPoint as NearestPoint
+    from workbench.nodal.contracts import Site as Site
     from workbench.problem.definition import define_problem as define_problem
     from workbench.problem.expression import Expression as Expression
     from workbench.problem.functions import acos as acos
@@ -36,43 +50,53 @@ if TYPE_CHECKING:
     from workbench.problem.functions import tan as tan
     from workbench.problem.functions import tanh as tanh
     from workbench.problem.model import Problem as Problem
-    from workbench.registry import Component as Component
-    from workbench.registry import hookimpl as hookimpl
     from workbench.results.folder import load_result as load_result
     from workbench.results.result import Result as Result
     from workbench.simulation.control import Control as Control
     from workbench.solving import solve as solve
 
 _HOMES = {
-    "Component": "registry",
+    "Component": "hooks",
+    "Components": "descent.components",
     "Control": "simulation.control",
+    "Direction": "nodal.contracts",
     "Expression": "problem.expression",
     "InputError": "errors",
+    "Interpolation": "nodal.contracts",
+    "LineSearch": "descent.components",
+    "NearestPoint": "nodal.contracts",
+    "Penalty": "descent.components",
+    "Polytopes": "calculus.polytopes",
     "Problem": "problem.model",
+    "ProblemSource": "descent.components",
     "Ray": "descent.components",
     "Result": "results.result",
+    "Reweighting": "descent.components",
+    "Site": "nodal.contracts",
     "Status": "descent.status",
+    "Violations": "descent.components",
     "acos": "problem.functions",
     "asin": "problem.functions",
     "atan": "problem.functions",
+    "check_component": "checking.examination",
     "clip": "problem.functions",
+    "compare": "experiments.comparison.comparing",
     "cos": "problem.functions",
     "cosh": "problem.functions",
     "define_problem": "problem.definition",
     "dot": "problem.functions",
     "exp": "problem.functions",
-    "compare": "experiments.comparison.comparing",
-    "hookimpl": "registry",
+    "hookimpl": "hooks",
     "integral": "problem.functions",
     "load_problem": "loading",
     "load_result": "results.folder",
     "log": "problem.functions",
+    "log_result": "experiments.logbook",
     "maximum": "problem.functions",
     "measured": "problem.functions",
     "minimum": "problem.functions",
     "sin": "problem.functions",
     "sinh": "problem.functions",
-    "log_result": "experiments.logbook",
     "solve": "solving",
     "sqrt": "problem.functions",
     "symbols": "problem.functions",

@@ -1,102 +1,159 @@
-"""Components by kind and name, gathered through pluggy from the entry-point group `workbench`."""
+"""Components by kind and name, from the entry-point group `workbench` and from plugins in single files."""
 
+import hashlib
+import logging
 import sys
-import zlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING, fields, replace
 from functools import cache
 from importlib.metadata import entry_points
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import pluggy
-
 from workbench.errors import InputError, alternatives
+from workbench.faults import described
+from workbench.hooks import KINDS, Component, components_of, hookimpl, setting_names
+from workbench.setting_types import typed
 
-KINDS = ("problem", "direction", "nearest_point", "interpolation", "line_search", "penalty")
+__all__ = ["KINDS", "Component", "Registry", "hookimpl", "registry"]
 
-hookimpl = pluggy.HookimplMarker("workbench")
-_hookspec = pluggy.HookspecMarker("workbench")
-
-
-@dataclass(frozen=True)
-class Component:
-    """A plugin's offer: `factory` is a frozen dataclass of settings with the methods of its `kind`.
-
-    `summary` defaults to the first line of the factory's docstring. `defaults` replace those of its fields,
-    so one class can be offered under several names. The registry fills in `package` and `version`.
-    """
-
-    kind: str
-    name: str
-    factory: type[Any]
-    summary: str = ""
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    package: str = ""
-    version: str = ""
-
-
-class _Hooks:
-    @_hookspec
-    def workbench_components(self) -> Iterable[Component]:  # type: ignore[empty-body]
-        """The components that this plugin offers."""
+_log = logging.getLogger("workbench")
 
 
 class Registry:
-    """Every component that the installed plugins offer."""
+    """Every component on offer. An installed plugin with a fault is reported and left out."""
 
     def __init__(self) -> None:
-        self._components: dict[str, dict[str, Component]] = {kind: {} for kind in KINDS}
-        self._files: set[str] = set()
-        manager = pluggy.PluginManager("workbench")
-        manager.add_hookspecs(_Hooks)
+        self._installed: list[Component] = []
+        self._files: dict[Path, tuple[bytes, list[Component]]] = {}
+        self._left_out: list[str] = []
         for entry in entry_points(group="workbench"):
-            plugin = entry.load()
-            manager.register(plugin)
-            origin = entry.dist.metadata if entry.dist else {"Name": "", "Version": ""}
-            self._add(plugin.workbench_components(), origin["Name"], origin["Version"])
+            origin = entry.dist.metadata if entry.dist else {"Name": entry.module, "Version": ""}
+            try:
+                self._installed += _stamped(components_of(entry.load()), origin["Name"], origin["Version"])
+            except (Exception, SystemExit) as error:
+                self._left_out.append(origin["Name"])
+                if not _is_worker():
+                    _log.warning("The plugin %s is left out. %s", origin["Name"], described(error))
 
-    def add_file(self, path: Path) -> None:
-        """Offer the components of a plugin in a single Python file. Adding the same file again does nothing."""
-        name = f"workbench_plugin_{zlib.crc32(bytes(path.resolve())):08x}"
-        if name in self._files:
-            return
-        if not path.is_file() or not (spec := spec_from_file_location(name, path)) or not spec.loader:
+    def add_file(self, path: Path, follow_edits: bool = False) -> None:
+        """Offer the components of a plugin in a single file, with a digest of its content as their version.
+
+        A file is run once, so that an edit does not change a sweep half-way, unless `follow_edits` asks otherwise.
+        """
+        if path.suffix != ".py" or not (path.is_file() or path.resolve() in self._files):
             raise InputError(f"There is no Python file {path}. `plugins` takes the paths of files that end in .py.")
-        sys.modules[name] = plugin = module_from_spec(spec)
+        path = path.resolve()
+        if path in self._files and not follow_edits:
+            return
         try:
-            spec.loader.exec_module(plugin)
-            self._add(plugin.workbench_components(), path.name, "")
-        except Exception as error:
-            del sys.modules[name]
-            raise InputError(f"The plugin {path} cannot be loaded: {type(error).__name__}: {error}") from None
-        self._files.add(name)
+            source = path.read_bytes()
+            if path in self._files and self._files[path][0] == source:
+                return
+            with _importing_beside(path):
+                components = components_of(_module(path, source))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"The plugin {path} cannot be loaded. {described(error)}") from error
+        namesake = any(other.name == path.name and other != path for other in self._files)
+        package = str(path) if namesake else path.name
+        self._files[path] = source, _stamped(components, package, hashlib.sha256(source).hexdigest()[:12])
 
-    def _add(self, components: Iterable[Component], package: str, version: str) -> None:
-        for component in components:
-            summary = component.summary or (component.factory.__doc__ or "").strip().split("\n")[0]
-            named = replace(component, summary=summary, package=package, version=version)
-            self._components[component.kind][component.name] = named
+    def of_file(self, path: Path) -> list[Component]:
+        """The components of a file that has been added."""
+        return self._files[path.resolve()][1]
 
     def of_kind(self, kind: str) -> list[Component]:
-        return list(self._components[kind].values())
+        """Where plugins share a name, each of them has the error that choosing it gives as its summary."""
+        return [
+            replace(offer, summary=f"Error: {_clash(namesakes)}") if len(namesakes) > 1 else offer
+            for namesakes in self._by_name(kind).values()
+            for offer in namesakes
+        ]
 
     def find(self, kind: str, name: str) -> Component:
-        if name not in self._components[kind]:
-            raise InputError(f"There is no {kind} named '{name}'. {alternatives(name, self._components[kind])}")
-        return self._components[kind][name]
+        offers = self._by_name(kind)
+        if not isinstance(name, str) or name not in offers:
+            doubt = f" It may be in {' or '.join(self._left_out)}, which did not load." if self._left_out else ""
+            raise InputError(f"There is no {kind} named '{name}'. {alternatives(str(name), offers)}{doubt}")
+        if len(offers[name]) > 1:
+            raise InputError(_clash(offers[name]))
+        return offers[name][0]
 
     def create(self, kind: str, name: str, settings: Mapping[str, Any]) -> Any:
         """The component `name` with these settings."""
-        component = self.find(kind, name)
-        known = [setting.name for setting in fields(component.factory)]
-        for key in settings:
-            if key not in known:
-                raise InputError(f"The {kind} '{name}' has no setting '{key}'. {alternatives(key, known)}")
-        return component.factory(**{**component.defaults, **settings})
+        offer = self.find(kind, name)
+        if kind == "problem":
+            from workbench.problem.offered import offered_problem
+
+            return offered_problem(offer, settings, lambda own: _instance(offer, own))
+        return _instance(offer, settings)
+
+    def _by_name(self, kind: str) -> dict[str, list[Component]]:
+        offers: dict[str, list[Component]] = {}
+        for offer in (*self._installed, *(offer for _, offered in self._files.values() for offer in offered)):
+            if offer.kind == kind:
+                offers.setdefault(offer.name, []).append(offer)
+        return offers
 
 
 @cache
 def registry() -> Registry:
     return Registry()
+
+
+def _stamped(components: list[Component], package: str, version: str) -> list[Component]:
+    return [replace(offer, summary=_summary(offer), package=package, version=version) for offer in components]
+
+
+def _summary(offer: Component) -> str:
+    text = offer.summary or offer.factory.__doc__ or ""
+    # A dataclass without a docstring is given its signature as one.
+    return "" if text.startswith(f"{offer.factory.__name__}(") else text.strip().partition("\n")[0]
+
+
+def _instance(offer: Component, settings: Mapping[str, Any]) -> Any:
+    title, known = f"The {offer.kind} '{offer.name}'", setting_names(offer.factory)
+    for key in settings.keys() - known:
+        raise InputError(f"{title} has no setting '{key}'. {alternatives(str(key), known)}")
+    values = {**offer.defaults, **typed(settings, offer.factory, f"{offer.kind}.")}
+    for setting in fields(offer.factory):
+        if setting.init and setting.name not in values and setting.default is setting.default_factory is MISSING:
+            raise InputError(f"{title} has no default for '{setting.name}'. Set {offer.kind}.{setting.name}.")
+    try:
+        return offer.factory(**values)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{title} refuses its settings. {described(error)}") from error
+
+
+def _clash(namesakes: list[Component]) -> str:
+    packages = " and ".join(f"{offer.package} {offer.version}" for offer in namesakes)
+    return f"The {namesakes[0].kind} '{namesakes[0].name}' is offered by {packages}. Rename it in one, or remove one."
+
+
+def _module(path: Path, source: bytes) -> ModuleType:
+    """Run the very bytes that were hashed. An import might take stale bytecode, and would leave a __pycache__."""
+    module = ModuleType(f"workbench_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:8]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    exec(compile(source, path, "exec"), vars(module))
+    return module
+
+
+@contextmanager
+def _importing_beside(path: Path) -> Iterator[None]:
+    sys.path.append(folder := str(path.parent))
+    try:
+        yield
+    finally:
+        sys.path[:] = [entry for entry in sys.path if entry is not folder]
+
+
+def _is_worker() -> bool:
+    """Whether this process serves a parallel sweep, whose own process has reported on the plugins."""
+    import multiprocessing
+
+    return multiprocessing.parent_process() is not None

@@ -1,0 +1,50 @@
+"""A plugin's problem, made to behave like one of the library: it bears its name, and takes other parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from workbench.errors import InputError
+from workbench.faults import described
+from workbench.hooks import Component, setting_names
+from workbench.problem.model import Problem
+from workbench.problem.reader import restated
+from workbench.problem.source import ProblemFile
+from workbench.problem.writer import PROBLEM_FILE
+
+if TYPE_CHECKING:
+    from workbench.descent.components import ProblemSource
+
+
+@dataclass(frozen=True)
+class OfferedProblem:
+    name: str
+    source: ProblemSource
+    parameters: Mapping[str, Any] | None = None
+
+    def build(self) -> Problem:
+        try:
+            problem = self.source.build()
+        except (Exception, SystemExit) as error:
+            raise InputError(f"The problem '{self.name}' failed to build. {described(error)}") from error
+        if not isinstance(problem, Problem) or PROBLEM_FILE not in problem.files:
+            raise InputError(
+                f"The problem '{self.name}' failed to build. It returned {problem!r:.200}, "
+                "not a problem from workbench.define_problem or workbench.load_problem."
+            )
+        return restated(problem, self.name, self.parameters)
+
+
+def offered_problem(
+    offer: Component, settings: Mapping[str, Any], create: Callable[[Mapping[str, Any]], ProblemSource]
+) -> ProblemSource:
+    """`parameters` among the settings are the problem's own, unless the component has a setting of that name."""
+    if offer.factory is ProblemFile:
+        return create(settings)
+    own = dict(settings)
+    parameters = None if "parameters" in setting_names(offer.factory) else own.pop("parameters", None)
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"Set a parameter as problem.parameters.NAME=VALUE, not problem.parameters={parameters!r}.")
+    return OfferedProblem(offer.name, create(own), parameters)
