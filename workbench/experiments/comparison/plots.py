@@ -74,6 +74,8 @@ def _convergence(drawn: list[tuple[Curves, dict[str, Any]]], x: str, y: str, axe
     scale_to_fit(axes)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=x == "iteration", steps=[1, 2, 5, 10], min_n_ticks=1))
     label(axes, x, y)
+    if not any(np.isfinite(drawable(curves.trace[y])).any() for curves, _ in drawn):
+        remark(axes, "no finite value")
 
 
 def _controls(drawn: list[tuple[Curves, dict[str, Any]]], name: str, axes: Axes) -> None:

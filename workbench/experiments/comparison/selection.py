@@ -41,7 +41,10 @@ class LoggedRun:
 
     def figure(self, name: str) -> float:
         """One of `schema.FIGURES`. A run that has not ended has none, whatever its series have reached."""
-        return math.nan if self.status == UNFINISHED else self.metrics.get(name, math.nan)
+        # `cost` is also a term of the trace, whose last value remains if the true system could not be integrated.
+        if self.status == UNFINISHED or (name == "cost" and "endpoint_error" not in self.metrics):
+            return math.nan
+        return self.metrics.get(name, math.nan)
 
 
 class Selection(NamedTuple):

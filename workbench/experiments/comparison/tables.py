@@ -142,7 +142,7 @@ def as_latex(table: Printed) -> str:
 def _latex_cell(text: str, numeric: bool) -> str:
     if numeric and (number := re.fullmatch(r"(-?[\d.]+)(?:e([-+]\d+))?", text)):
         return rf"${number[1]} \cdot 10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
-    return text.translate(_LATEX)
+    return "--" if text == "-" else text.translate(_LATEX)
 
 
 def as_csv(runs: pd.DataFrame) -> str:
