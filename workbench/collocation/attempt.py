@@ -106,7 +106,7 @@ class Attempt:
         parts = parts_for(errors, max(_AIM, errors.sum() / _MOST_REDUCTION), most)
         crossed = crossings(functional, point, self._audit.states)
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
-        crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.timed[worst])
+        crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.joints[worst])
         edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
         self._move_to(carried_point(functional, point, edges, self._switches), joints)
         self.phase, self.meshes = Phase.DESCENDING, self.meshes + 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.collocation.audit import Audit
-from workbench.collocation.point import Joint, line_weights
+from workbench.collocation.point import allows_jump, line_weights
 from workbench.collocation.stage import Stage
 
 # An error in a state counts at least this much, so that the corrections converge where the costate is small.
@@ -75,13 +75,18 @@ def _misfit(stage: Stage, stiffness: Floats) -> Floats:
     """Half the curvature times the squared distance of each cell's line from what its neighbours suggest."""
     point = stage.parts.point
     controls, widths = point.controls / stage.functional.sizes.controls, point.widths[:, None]
-    smooth = (stage.functional.joints[1:-1] == Joint.PLAIN)[:, None]
+    smooth = ~allows_jump(stage.functional.joints[1:-1, None])
     slopes = (controls[:, 1] - controls[:, 0]) / widths
     bends = smooth * np.diff(slopes, axis=0) / (widths[1:] + widths[:-1]) * 2
     jumps = smooth * (controls[1:, 0] - controls[:-1, 1])
+    # A narrow, steep neighbour must not be extrapolated over a wide cell.
+    rises = np.abs(slopes * widths)
+    most = 2 * (rises[1:] + rises[:-1])
     squares = np.zeros(slopes.shape)
     for side in (slice(1, None), slice(None, -1)):
-        squares[side] += _BEND_MISFIT * (bends * widths[side] ** 2) ** 2 + _JUMP_MISFIT * jumps**2
+        squares[side] += (
+            _BEND_MISFIT * np.minimum(np.abs(bends) * widths[side] ** 2, most) ** 2 + _JUMP_MISFIT * jumps**2
+        )
     misfit: Floats = (np.maximum(stiffness, _LEAST_CURVATURE * widths / point.edges[-1]) * squares).sum(axis=1) / 4
     return misfit
 

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import SAMPLES
 from workbench.collocation.functional import Functional
-from workbench.collocation.point import Joint, Point
+from workbench.collocation.point import Joint, Point, allows_jump
 
 # A jump smaller than this, relative to the control's size, is not worth a moving edge.
 SMALL_JUMP = 0.02
@@ -17,6 +17,8 @@ _MOST_SMEARED = 3
 _REGULAR = 0.01
 # A switching function that stays this close to zero, relative to its size, is resting on its kink.
 _RESTING = 1e-5
+# Up to this many crossings of a state's kinks get an edge that moves with them. Many would get in each other's way.
+_MOST_FOLLOWED = 12
 _VANISHED = 0.12
 
 
@@ -34,7 +36,7 @@ class Switch(NamedTuple):
 class Crossings(NamedTuple):
     times: Floats
     cells: Ints
-    timed: Flags  # whether the kink depends on time alone
+    joints: Ints  # the kind of edge that each calls for
 
 
 def kept_switches(functional: Functional, point: Point) -> Flags:
@@ -57,7 +59,7 @@ def new_switches(functional: Functional, point: Point, curvatures: Floats) -> li
     rises = np.abs(controls[:, 1] - controls[:, 0])
     jumps = np.zeros((cells + 1, controls.shape[2]))
     jumps[1:-1] = np.abs(controls[1:, 0] - controls[:-1, 1])
-    special = functional.joints != Joint.PLAIN
+    special = allows_jump(functional.joints)
     taken = special[:, None] & (jumps > SMALL_JUMP / 2)
     jumps[special] = 0.0
     # Where the Hamiltonian is strictly convex in a control, its minimiser moves continuously.
@@ -114,4 +116,8 @@ def crossings(functional: Functional, point: Point, states: Floats) -> Crossings
     # The switching function of a table also changes sign where it leaps from one row to the next.
     real = np.abs(miss) < 0.2
     times = begin[:, -3] + np.clip(share + miss, 0.0, 1.0) * span[:, -3]
-    return Crossings(times[real], cells[real], ~nodes.reads_unknowns[kinks[real]])
+    timed, by_state = ~nodes.reads_unknowns[kinks], nodes.reads_unknowns[kinks] & ~nodes.reads_control[kinks]
+    joints = np.where(timed & (not functional.transcription.free_horizon), Joint.PINNED, Joint.PLAIN)
+    if (by_state & real).sum() <= _MOST_FOLLOWED:
+        joints[by_state] = Joint.CROSSING
+    return Crossings(times[real], cells[real], joints[real])

@@ -23,8 +23,12 @@ from workbench.simulation.simulate import simulate
 _SNAP = 1e-8
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
 _WORTH_INTEGRATING = 1e-6
-# At the end a step may promise no more than this share of `stop.cost_error`.
-_LAST_DECREASE = 0.1
+# At the end a step may promise no more than a share of `stop.cost_error`, which doubles from the first to the last.
+_FIRST_PATIENCE, _LAST_PATIENCE = 0.001, 0.1
+# When finishing takes more iterations than this, admissible controls are kept in case it fails.
+_USUAL_FINISH = 3
+# On a mesh whose estimated error is this many times `stop.cost_error`, a stationary point is no solution.
+_TOO_COARSE = 50.0
 # Controls or a horizon this many times their size, with a cost far below its own, are on their way to infinity.
 _RUNAWAY = 1e12
 # This form has no multipliers of its own to update, so a rule that asks for that gets larger weights instead.
@@ -46,7 +50,8 @@ class CollocatedForm:
             "integral": problem.integral_constraints,
         }
         self._terms = [term for term, there in present.items() if there]
-        self._proven: Control | None = None
+        self._best_admissible: Outcome | None = None
+        self._best_cost = math.inf
         self._exhausted = False
 
     @property
@@ -94,7 +99,7 @@ class CollocatedForm:
 
     def conclude(self) -> Ending | None:
         if self._exhausted:
-            if self._attempt.violation and not self._attempt.stage.stuck:
+            if self._race.least_violation > self._attempt.tolerance and not self._attempt.stage.stuck:
                 tried = f", from any of {self._race.starts} starts" if self._race.starts > 1 else ""
                 return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
             return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")
@@ -116,12 +121,17 @@ class CollocatedForm:
         return self._control(self._attempt.stage.parts.point, _SNAP)
 
     def outcome(self) -> Outcome:
-        attempt = self._attempt
-        if not self._proven and self._race.best().violation == 0 and not self._runs_away():
-            attempt = self._race.best()
+        if self._runs_away():
+            return self._outcome_of(self._attempt, self.control())
+        if self._best_admissible:
+            return self._best_admissible
+        best = self._race.best()
+        best = self._attempt if best.violation and not self._exhausted else best
+        return self._outcome_of(best, self._control(best.stage.parts.point, _SNAP))
+
+    def _outcome_of(self, attempt: Attempt, control: Control) -> Outcome:
         stage, direction = attempt.stage, attempt.stage.direction
-        point, functional = stage.parts.point, sum(stage.terms(stage.parts, attempt.weights).values())
-        control = self._proven or self._control(point, _SNAP)
+        functional = sum(stage.terms(stage.parts, attempt.weights).values())
         if direction is None:
             return Outcome(control, functional, math.nan, None)
         # The multipliers of the collocation equations are the costates at the nodes, times the quadrature weight.
@@ -133,35 +143,39 @@ class CollocatedForm:
         return Outcome(control, functional, direction.stationarity, certificate)
 
     def _solution(self) -> Ending | None:
+        """The stopping test: the minimum condition holds, and the true system meets the constraints."""
         attempt, stop = self._attempt, self._stop
         stage, direction = attempt.stage, attempt.stage.direction
         assert direction is not None
-        stationary = (
-            direction.stationarity <= stop.stationarity
-            and direction.decrease <= _LAST_DECREASE * stop.cost_error * min(1e-2 * 2.0**stage.iterations, 1.0)
-        )
-        if (self._problem.has_cost and not stationary) or stage.functional.defect(stage.parts) > _WORTH_INTEGRATING:
+        patience = min(_FIRST_PATIENCE * 2.0**stage.iterations, _LAST_PATIENCE)
+        stationary = direction.stationarity <= stop.stationarity and direction.decrease <= patience * stop.cost_error
+        stationary |= not self._problem.has_cost
+        if stage.defect() > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
             return None
-        for snap in (_SNAP, 0.0):
-            control = self._control(stage.parts.point, snap)
-            if simulate(self._problem, control).meets(stop):
-                self._proven = control
-                return Ending(Status.SOLVED, self._praise(direction.exhaustive))
-        return None
+        controls = (self._control(stage.parts.point, snap) for snap in (_SNAP, 0.0))
+        control = next((control for control in controls if simulate(self._problem, control).meets(stop)), None)
+        if control is None:
+            return None
+        cost = simulate(self._problem, control).cost
+        if stationary or cost < self._best_cost:
+            self._best_admissible, self._best_cost = self._outcome_of(attempt, control), cost
+        if not stationary:
+            return None
+        error = attempt.error / stage.functional.sizes.cost
+        if self._problem.has_cost and error > _TOO_COARSE * stop.cost_error:
+            return Ending(
+                Status.LIMIT, f"The mesh can grow no further (mesh.max_cells), and the cost may be off by {error:.1%}."
+            )
+        return Ending(Status.SOLVED, self._grounds(direction.exhaustive))
 
-    def _praise(self, exhaustive: bool) -> str:
+    def _grounds(self, exhaustive: bool) -> str:
         if not self._problem.has_cost:
             return "The control meets every constraint."
         text = "The control meets every constraint and the minimum condition."
-        if not exhaustive:
-            text += " Of the superdifferential's many vertices, two opposite ones were tried."
-        error = self._attempt.error / self._attempt.stage.functional.sizes.cost
-        if error > 5 * self._stop.cost_error:
-            text += (
-                f" The mesh may grow no further, and a finer one could lower the cost by a share of about {error:.0e}."
-            )
         if self._convex:
             return f"{text} The problem is convex, so the minimum is global."
+        if not exhaustive:
+            text += " Of the superdifferential's many vertices, two opposite ones were tried."
         return text + (
             f" It is the best local minimum from {self._race.starts} starts." if self._race.starts > 1 else ""
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
-from workbench.collocation.point import Joint, Point
+from workbench.collocation.point import Point, allows_jump
 from workbench.collocation.transcription import CHECKS, Transcription
 
 # Charges on the control's jumps between cells and on its rise over a cell, relative to the cost. On a singular or
@@ -54,11 +54,11 @@ class Functional:
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         self.charges = np.zeros((cells, 2, transcription.controls))
         if transcription.problem.has_cost:
-            self.charges[:, 0] = _JUMP_CHARGE * (joints[:-1] == Joint.PLAIN)[:, None]
+            self.charges[:, 0] = _JUMP_CHARGE * ~allows_jump(joints[:-1, None])
             self.charges[:, 1] = _RISE_CHARGE
         elif not final:
             # With no cost nothing else tells a smooth control from a ragged one.
-            self.charges[:, 0] = joints[:-1, None] == Joint.PLAIN
+            self.charges[:, 0] = ~allows_jump(joints[:-1, None])
         self.charges *= sizes.cost * self.shares[:, None, None] / sizes.controls**2
         self.correct(Corrections(np.zeros((cells, transcription.states)), np.zeros(checks), np.zeros((2, *checks))))
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.functional import Functional
-from workbench.collocation.point import Joint, end_weights
+from workbench.collocation.point import Joint, end_weights, is_moving
 from workbench.collocation.sites import Sites
 from workbench.collocation.staged import HIGH, PRICE, SHARE
 
-# A moving edge stretches this many cells on either side. The others keep their share of the horizon, so that it cannot
+# A moving edge stretches this many cells on either side, and at least this share of the horizon.
+# The others keep their share of the horizon, so that it cannot
 # gain by sliding them over the kinks that they were placed on.
-_CELLS_STRETCHED = 3
+_CELLS_STRETCHED, _SHARE_STRETCHED = 3, 0.03
 
 
 class Block(NamedTuple):
@@ -37,7 +38,7 @@ class Layout:
         """`tied`, (cells - 1, controls), says at which inner edges a control may not jump."""
         transcription, joints, sizes = functional.transcription, functional.joints, functional.sizes
         n, m, cells = transcription.states, transcription.controls, len(functional.shares)
-        moving = transcription.free_horizon or bool((joints == Joint.SWITCH).any())
+        moving = transcription.free_horizon or bool(is_moving(joints).any())
         self._count = 0
         _, before, clock = self._take(n), self._take(m), self._take(2 * moving + transcription.free_horizon)
         self.carried = self._count
@@ -81,6 +82,10 @@ class Layout:
             np.tile(sizes.controls, 2),
         )
         self.sizes[clock] = self.sizes[setters] = sizes.time
+        if self.arc_end is not None and (movers := self.live[:, setters.start]).any():
+            # A switch is measured against the arcs beside it, on a scale of which its model holds.
+            edges = np.append(0.0, functional.shares.cumsum())
+            self.sizes[setters.start] *= min(5 * float(np.median((edges[self.arc_end] - edges[:-1])[movers])), 1.0)
         self.damped, self.brittle = np.ones(width, bool), np.zeros(width, bool)
         self.damped[before], self.damped[clock], self.brittle[setters] = False, False, True
         self.damped[clock.start : clock.start + moving] = True
@@ -117,7 +122,7 @@ class Layout:
 
     def _set_clock(self, functional: Functional, unit: Floats, clock: slice, setters: slice) -> None:
         joints, edges = functional.joints, np.append(0.0, functional.shares.cumsum())
-        bounding = _arc_bounds(joints)
+        bounding = _arc_bounds(joints, edges)
         bounds = np.flatnonzero(bounding)
         cells = np.arange(len(functional.shares))
         arc_end, opens = bounds[bounds.searchsorted(cells, "right")], bounding[:-1]
@@ -127,7 +132,7 @@ class Layout:
             horizon[0], horizon[1:] = unit[self.horizon_setter], unit[clock.start + 2]
             self.live[0, self.horizon_setter] = True
             self.transition[:, clock.start + 2] = horizon
-        switches = opens & (joints[arc_end] == Joint.SWITCH)
+        switches = opens & is_moving(joints[arc_end])
         self.live[:, setters.start] = switches
         end = np.where(opens[:, None], horizon * edges[arc_end, None], carried_end)
         end[switches] = unit[setters.start]
@@ -150,11 +155,12 @@ class Layout:
         return spread
 
 
-def _arc_bounds(joints: Ints) -> Flags:
-    """The edges at which an arc begins or ends."""
-    edges = np.arange(len(joints))
-    switches = np.concatenate([[-np.inf], edges[joints == Joint.SWITCH], [np.inf]])
-    after = switches.searchsorted(edges)
-    distance = np.minimum(switches[after] - edges, edges - switches[after - 1])
-    bounding: Flags = (joints != Joint.PLAIN) | (distance == _CELLS_STRETCHED)
+def _arc_bounds(joints: Ints, edges: Floats) -> Flags:
+    """The edges at which an arc begins or ends; `edges` are shares of the horizon."""
+    moving = np.flatnonzero(is_moving(joints))
+    first = np.minimum(moving - _CELLS_STRETCHED, edges.searchsorted(edges[moving] - _SHARE_STRETCHED))
+    last = np.maximum(moving + _CELLS_STRETCHED, edges.searchsorted(edges[moving] + _SHARE_STRETCHED) - 1)
+    apart = last[:-1] <= first[1:]
+    bounding: Flags = joints != Joint.PLAIN
+    bounding[np.concatenate([first[:1], first[1:][apart], last[:-1][apart], last[-1:]]).clip(0, len(joints) - 1)] = True
     return bounding

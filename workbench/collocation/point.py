@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.arrays import Flags, Floats, Ints
 
 # The two Gauss points, as shares of a cell. Each has the quadrature weight ½.
 NODES = np.array([0.5 - math.sqrt(3) / 6, 0.5 + math.sqrt(3) / 6])
@@ -18,8 +18,18 @@ class Joint(IntEnum):
     """What an edge of the mesh is."""
 
     PLAIN = 0
-    SWITCH = 1  # a jump of the control, whose time is an unknown
-    PINNED = 2  # a kink in time, or an end of the horizon
+    CROSSING = 1  # a state passes through a kink, at a time that is an unknown
+    SWITCH = 2  # the control jumps, at a time that is an unknown
+    PINNED = 3  # a kink in time, or an end of the horizon
+
+
+def is_moving(joints: Ints) -> Flags:
+    moving: Flags = (joints == Joint.CROSSING) | (joints == Joint.SWITCH)
+    return moving
+
+
+def allows_jump(joints: Ints) -> Flags:
+    return joints >= Joint.SWITCH
 
 
 def line_weights(shares: Floats) -> Floats:

@@ -45,6 +45,7 @@ class Race:
         self._random = np.random.default_rng(settings.seed)
         self._most_starts, self._leaps, self._surveying = most_starts, 0, True
         self._leapt_from: Attempt | None = None
+        self.least_violation = math.inf  # at any review on a mesh that was good enough
 
     def best(self) -> Attempt:
         return min(self._reviewed, key=_standing, default=self.current)
@@ -57,6 +58,8 @@ class Race:
 
     def next(self, reviewed: bool) -> bool:
         """Choose what follows when the current attempt pauses or is given up; false if nothing is left to do."""
+        if self.current.phase in (Phase.ACCURATE, Phase.SPENT):
+            self.least_violation = min(self.least_violation, self.current.violation)
         leap = self._leap() if reviewed and self._admit() else None
         self._leapt_from = self.current if leap else None
         if follower := leap or self._random_start():

@@ -71,7 +71,7 @@ def refined(
     functional: Functional, point: Point, parts: Ints, switches: list[Switch], crossed: Crossings, widest: float
 ) -> Mesh:
     """The mesh with its cells cut into `parts`, none wider than `widest`, and edges on the events."""
-    transcription, edges, widths = functional.transcription, point.edges, point.widths
+    edges, widths = point.edges, point.widths
     parts = np.maximum(parts, np.ceil(widths / widest).astype(np.int64))
     parts[widths < 10 * _NARROWEST * edges[-1]] = 1
     vanished = vanished_cells(functional, point)
@@ -89,11 +89,10 @@ def refined(
     smeared = np.zeros(len(widths), bool)
     for switch in switches:
         smeared[switch.first : switch.end] = True
-    wanted = ~smeared[crossed.cells] | crossed.timed
-    pins = crossed.timed[wanted] & (not transcription.free_horizon)
+    wanted = ~smeared[crossed.cells] | (crossed.joints == Joint.PINNED)
     times = np.concatenate([edges[kept], [switch.time for switch in switches], edges[pinned], crossed.times[wanted]])
     counts = [kept.sum() + len(switches), pinned.sum()]
-    joints = np.append(np.repeat([Joint.SWITCH, Joint.PINNED], counts), np.where(pins, Joint.PINNED, Joint.PLAIN))
+    joints = np.append(np.repeat([Joint.SWITCH, Joint.PINNED], counts), crossed.joints[wanted])
     return with_events(plain, times, joints)
 
 

@@ -200,6 +200,8 @@ class Stage:
             return max(used, 1e-6, min(0.3 * felt, 1e3 * used + 1e-3)) * min(1.5 / max(length, 1e-9), 30.0)
         if self._gain < _POOR:
             return 2 * used
+        if self.last_length < 0.7:
+            return used / 2
         return used / (100.0 if abs(self._gain - 1) < 0.03 else 8.0 if self._gain > 0.7 else 2.0)
 
     def _programme(self, multipliers: Multipliers) -> Programme:
