@@ -70,6 +70,7 @@ class Attempt:
         self.phase, self.meshes = Phase.DESCENDING, 1
         self.value = self.error = self.violation = math.inf
         self.settled = self._weights_rose = False
+        self._calm = 0  # refinements in a row that changed nothing
         self._audit: Audit
         self._errors: Floats  # by cell, as multiples of what is allowed in all
         self._switches: list[Switch] = []
@@ -147,7 +148,11 @@ class Attempt:
             allowed = wanted if has_cost else _CORRECTABLE
             change = abs(found.cost - self.value) / cost if has_cost and not self.violation else math.inf
         errors = found.drift + found.misfit * bool(has_cost or violation)
-        converged = change <= allowed and found.drift.sum() <= min(20 * allowed, max(allowed, _CORRECTABLE))
+        # One refinement that changes nothing may have missed the spot, if the estimate is still far too high.
+        self._calm = self._calm + 1 if change <= allowed else 0
+        converged = self._calm > (errors.sum() > 30 * allowed) and found.drift.sum() <= min(
+            20 * allowed, max(allowed, _CORRECTABLE)
+        )
         self._switches = new_switches(functional, point, stage.curvatures()) if has_cost or violation else []
         eventful = (self._switches and self.meshes <= _MESHES_FOR_JUMPS) or (
             change > allowed and len(vanished_cells(functional, point))

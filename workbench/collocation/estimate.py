@@ -103,11 +103,12 @@ def _hidden_arcs(stage: Stage, stiffness: Floats, conversion: float) -> Floats:
     gains = _gain_beyond(duals[:, layout.controls].reshape(cells, 2, -1), _BOUND_DENSITY, stiffness)
     if len(nodes.sites.lifted):
         rows = duals[:, nodes.kinks].reshape(cells, 2, -1)[..., nodes.sites.lifted]
-        for pulls in (
-            rows,
-            duals[:, nodes.excesses].reshape(rows.shape) * (np.abs(rows) > _UNFELT * layout.ridge[:, None, None]),
-        ):
-            gains += _gain_beyond(2 * pulls, _KINK_DENSITY, stiffness.min(axis=1, keepdims=True))
+        excesses = duals[:, nodes.excesses].reshape(rows.shape)
+        resting = np.minimum(np.abs(rows), np.abs(excesses)) > _UNFELT * layout.ridge[:, None, None]
+        positive = stage.sides()[..., nodes.sites.lifted] > 0
+        # One multiplier keeps the switching function from falling, and the other from rising.
+        for pulls in (np.where(positive, rows, excesses), np.where(positive, excesses, rows)):
+            gains += _gain_beyond(2 * pulls * resting, _KINK_DENSITY, stiffness.min(axis=1, keepdims=True))
     return gains
 
 

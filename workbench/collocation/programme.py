@@ -122,6 +122,10 @@ class Programme:
         errors = (true - model for true, model in zip(trial.outputs, step.model.outputs, strict=True))
         self.qp = self._assembled([base + error for base, error in zip(self._outputs, errors, strict=True)])
 
+    def sides(self) -> Floats:
+        """The side taken for each kink at the nodes."""
+        return self._expansions[0].treatment.sides
+
     def curvatures(self) -> Floats:
         """The Lagrangian's second derivative by each control over each cell."""
         n, m = self.functional.transcription.states, self.functional.transcription.controls

@@ -30,6 +30,7 @@ _INSET = 1e-14
 _NOISE = 1e-9
 # Below this residual the other vertices of the superdifferential are tried, where they promise descent.
 _NEARLY_STATIONARY = 1e-3
+_FLAT, _CERTIFYING_PROXIMAL = 2e-6, 1.0
 
 
 class CollocatedDirection(Protocol):
@@ -102,6 +103,10 @@ class Stage:
     def defect(self) -> float:
         return self.functional.defect(self.parts)
 
+    def sides(self) -> Floats:
+        assert self.programme is not None
+        return self.programme.sides()
+
     def curvatures(self) -> Floats:
         """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
         assert self.programme is not None
@@ -130,6 +135,14 @@ class Stage:
         step = self.step_for(weights)
         assert self.programme is not None
         programme, residual = self.programme, pointwise_residual(self.programme.qp, step.solution)
+        if self._wanders(step, weights):
+            # A long step along a flat valley has multipliers that say little of this point; a short one's do.
+            short = programme.solve(
+                weights, max(self.proximal, _CERTIFYING_PROXIMAL), step.solution.duals, 1e-6, _FINE_TOLERANCE
+            )
+            short_residual = pointwise_residual(programme.qp, short.solution)
+            if short.solution.converged and norm(short_residual, programme.qp) < 0.3 * norm(residual, programme.qp):
+                step, residual = short, short_residual
         doubted = sum(int(np.count_nonzero(doubts)) for doubts in step.doubts)
         if doubted and norm(residual, programme.qp) < _NEARLY_STATIONARY:
             other = self._programme(_turned(step))
@@ -189,6 +202,13 @@ class Stage:
     @property
     def stuck(self) -> bool:
         return self.proximal >= _MOST_PROXIMAL
+
+    def _wanders(self, step: Step, weights: Mapping[str, float]) -> bool:
+        """Whether finishing drags on although steps promise next to nothing."""
+        if not self.fine or (self.iterations < 3 and not self.last_length < 1):
+            return False
+        gain = self._value(self.parts._replace(residuals=step.model.residuals, gaps=step.model.gaps), weights)
+        return abs(gain - self._value(step.model, weights)) < _FLAT * self.functional.sizes.cost
 
     def _next_proximal(self, used: float, length: float) -> float:
         """Levenberg and Marquardt's rule, quick to let go where the model proves exact."""
