@@ -1,16 +1,18 @@
 """A run from end to end: choose the parts, descend, integrate the true system, and judge."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from workbench.configuration import Configuration, configure, preset
+from workbench.descent.components import Components
 from workbench.descent.form import Form
 from workbench.descent.history import History, Observer
 from workbench.descent.loop import descend
+from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
 from workbench.loading import load_problem
@@ -47,13 +49,15 @@ class Plan:
     warm_start: Control | None
 
     def run(self, observers: Sequence[Observer] = ()) -> Result:
-        history, stop = History(observers), self.configuration.settings.stop
+        stop, components = self.configuration.settings.stop, self.configuration.components
+        new_form = _form_for(components.direction)
+        history = History(observers)
         form = None
         # Trial steps leave the domains of formulas as a matter of course.
         with np.errstate(all="ignore"):
             try:
-                form = self._form()
-                ending = descend(form, self.configuration.components, stop, history)
+                form = new_form(self.problem, components, self.configuration.settings, self.warm_start)
+                ending = descend(form, components, stop, history)
             except KeyboardInterrupt:
                 ending = Ending(Status.INTERRUPTED, "Stopped by a signal.")
             except ComponentError as error:
@@ -63,16 +67,15 @@ class Plan:
                 ending = Ending(Status.FAILED, str(error))
             return judge(self.problem, stop, self.configuration.record, ending, form and form.outcome(), history)
 
-    def _form(self) -> Form:
-        components = self.configuration.components
-        parts = (self.problem, components, self.configuration.settings, self.warm_start)
-        if is_collocated(components.direction):
-            from workbench.collocation.form import CollocatedForm
 
-            return CollocatedForm(*parts)
-        from workbench.nodal.form import NodalForm
+def _form_for(direction: object) -> Callable[[Problem, Components, Settings, Control | None], Form]:
+    if is_collocated(direction):
+        from workbench.collocation.form import CollocatedForm
 
-        return NodalForm(*parts)
+        return CollocatedForm
+    from workbench.nodal.form import NodalForm
+
+    return NodalForm
 
 
 def is_collocated(direction: object) -> bool:

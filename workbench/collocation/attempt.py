@@ -17,6 +17,7 @@ from workbench.collocation.stage import FIRST_PROXIMAL, CollocatedDirection, Sta
 from workbench.collocation.starts import following
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
+from workbench.errors import DomainError
 from workbench.simulation.simulate import TOLERANCE
 
 TERMS = ("endpoint", "path", "integral")
@@ -103,7 +104,7 @@ class Attempt:
         for switch in self._switches:
             errors[max(switch.first - 1, 0) : switch.end + 1] *= 1e-3
         growth = _SLOW_GROWTH if total * self._settings.stop.cost_error > _FAR_OFF else _GROWTH
-        most = min(mesh.max_cells, math.ceil(len(errors) * growth)) - len(self._switches)
+        most = min(self._transcription.most_cells, math.ceil(len(errors) * growth)) - len(self._switches)
         parts = parts_for(errors, max(_AIM, errors.sum() / _MOST_REDUCTION), most)
         crossed = crossings(functional, point, self._audit.states)
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
@@ -119,7 +120,7 @@ class Attempt:
 
     @property
     def _is_final(self) -> bool:
-        return len(self.stage.parts.gaps) >= self._settings.mesh.max_cells or self.meshes >= _MOST_MESHES
+        return len(self.stage.parts.gaps) >= self._transcription.most_cells or self.meshes >= _MOST_MESHES
 
     def _has_ended(self) -> bool:
         stage, direction = self.stage, self.stage.direction
@@ -205,11 +206,12 @@ class Attempt:
         proximal = (
             min(max(old.proximal, 1e-6), 1e-3) if restart else old.proximal * old.functional.sizes.cost / sizes.cost
         )
-        new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
-        if not new.is_finite():
+        if self._transcription.undefined_at(point):
             # Between the old nodes the iterate may leave a formula's domain; the true system does not.
             point = following(self._transcription, point.edges, point.controls, aimed=False)
-            new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
+            if fault := self._transcription.undefined_at(point):
+                raise DomainError(f"On a finer mesh, {fault}.")
+        new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
         multipliers = carried_multipliers(old.multipliers, old.layout, old.parts.point, new.layout, point.edges)
         duals = multipliers.duals * old.functional.sizes.cost / sizes.cost
         new.adopt(multipliers._replace(duals=duals), 0.02 if restart else 1.0, 0 if restart else old.iterations)

@@ -7,12 +7,13 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.collocation.attempt import Attempt, Phase
-from workbench.collocation.opening import opening
+from workbench.collocation.opening import starting_points
 from workbench.collocation.point import Point
 from workbench.collocation.race import Race
 from workbench.collocation.transcription import Transcription, is_convex
 from workbench.descent.components import Components, Reweighting, Violations
 from workbench.descent.form import Certificate, Measurement, Outcome, Proposal
+from workbench.descent.guard import blaming
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.problem.model import Problem
@@ -40,10 +41,10 @@ class CollocatedForm:
         self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
         self._problem, self._stop, self._convex = problem, settings.stop, is_convex(problem)
-        self._transcription = Transcription(problem, components.interpolation.control_shape)
-        first, mesh_for = opening(self._transcription, settings.mesh, warm_start)
+        self._transcription = Transcription(problem, components.interpolation.control_shape, settings.mesh.max_cells)
+        points = starting_points(self._transcription, settings, warm_start)
         starts = 1 if self._convex or warm_start else components.direction.starts
-        self._race = Race(self._transcription, components.direction, settings, first, mesh_for, starts)
+        self._race = Race(self._transcription, components.direction, settings, points, starts)
         present = {
             "endpoint": not all(end.is_free for end in problem.end),
             "path": problem.path_constraints,
@@ -62,7 +63,8 @@ class CollocatedForm:
         attempt = self._attempt
 
         def predicted(weights: Mapping[str, float]) -> dict[str, float]:
-            return self._present(attempt.stage.step_for(attempt.weights | dict(weights)).model.violations)
+            with blaming("direction"):
+                return self._present(attempt.stage.step_for(attempt.weights | dict(weights)).model.violations)
 
         weights, current = self._present(attempt.weights), self._present(attempt.stage.parts.violations)
         # The step closes the gaps in the dynamics too, and they may come out as violations.
@@ -85,8 +87,9 @@ class CollocatedForm:
 
     def propose(self) -> Proposal:
         stage, weights = self._attempt.stage, self._attempt.weights
-        direction = stage.find(weights)
-        return Proposal(stage.ray(direction, weights), direction.stationarity)
+        with blaming("direction"):
+            direction = stage.find(weights)
+            return Proposal(stage.ray(direction, weights), direction.stationarity)
 
     def measure(self) -> Measurement:
         stage, weights = self._attempt.stage, self._attempt.weights
@@ -192,7 +195,7 @@ class CollocatedForm:
     def _control(self, point: Point, snap: float) -> Control:
         low, high = self._transcription.bounds
         near = snap * self._attempt.stage.functional.sizes.controls
-        values = np.clip(point.controls, low, high).reshape(2 * len(point.controls), -1)
+        values = np.clip(point.controls, low, high).reshape(2 * len(point.controls), len(low))
         for level in (low, high, np.clip(0.0, low, high)):
             values = np.where(np.abs(values - level) <= near, level, values)
         return Control(self._problem.controls, *_without_idle_rows(point.edges.repeat(2)[1:-1], values, 1e-4 * near))

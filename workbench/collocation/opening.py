@@ -1,43 +1,66 @@
-"""The first mesh and the first point of a run."""
+"""The first mesh and the starting points of a run."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
 from workbench.arrays import Ints
 from workbench.collocation.events import SMALL_JUMP
 from workbench.collocation.point import Joint, Point
-from workbench.collocation.remesh import Mesh, split, uniform, with_events
-from workbench.collocation.starts import guessed, resumed
+from workbench.collocation.remesh import Mesh, split, with_events
+from workbench.collocation.starts import following, guessed, random_horizon, randomised, resumed
 from workbench.collocation.transcription import Transcription
-from workbench.descent import settings
+from workbench.descent.settings import Settings
+from workbench.errors import DomainError
 from workbench.simulation.control import Control
+from workbench.simulation.timed_kinks import timed_kinks
+
+# Random starts tried in a row before the formulas are taken to have no value anywhere near.
+_MOST_MISSES = 20
 
 
-def opening(
-    transcription: Transcription, wanted: settings.Mesh, warm_start: Control | None
-) -> tuple[tuple[Point, Ints], Callable[[float], Mesh]]:
-    """The first point with the kinds of its edges, and the first mesh for any horizon."""
-    cells = wanted.cells
+def starting_points(
+    transcription: Transcription, settings: Settings, warm_start: Control | None
+) -> Iterator[tuple[Point, Ints]]:
+    """The earlier control or the guess, and then random points: all with finite values, and the kinds of their edges."""
+    random, misses, found = np.random.default_rng(settings.seed), 0, False
+    for index in count():
+        if index:
+            edges, joints = _first_mesh(transcription, settings, random_horizon(transcription, random))
+            point = randomised(transcription, edges, random)
+        elif warm_start:
+            edges, joints = _mesh_of(transcription, settings, warm_start)
+            point = resumed(transcription, warm_start, edges)
+        else:
+            edges, joints = _first_mesh(transcription, settings, transcription.scales.time)
+            point = guessed(transcription, edges)
+        if transcription.undefined_at(point):
+            point = following(transcription, edges, point.controls, aimed=False)
+        if not (fault := transcription.undefined_at(point)):
+            misses, found = 0, True
+            yield point, joints
+        elif (misses := misses + 1) > _MOST_MISSES:
+            if found:
+                return
+            raise DomainError(f"No starting point could be found: {fault}.")
 
-    def mesh_for(horizon: float) -> Mesh:
-        return uniform(horizon, cells)
 
-    if warm_start:
-        edges, joints = _mesh_of(transcription, warm_start, wanted)
-        return (resumed(transcription, warm_start, edges), joints), mesh_for
-    edges, joints = mesh_for(transcription.scales.time)
-    return (guessed(transcription, edges), joints), mesh_for
+def _first_mesh(transcription: Transcription, settings: Settings, horizon: float) -> Mesh:
+    """Uniform, with an edge on each kink in time where the horizon is fixed and there is room."""
+    pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
+    pins = pins[: len(pins) * (settings.mesh.cells + 2 * len(pins) <= transcription.most_cells)]
+    return with_events(np.linspace(0.0, horizon, settings.mesh.cells + 1), pins, np.full(len(pins), Joint.PINNED))
 
 
-def _mesh_of(transcription: Transcription, control: Control, wanted: settings.Mesh) -> Mesh:
+def _mesh_of(transcription: Transcription, settings: Settings, control: Control) -> Mesh:
     """An earlier control's rows and jumps, stretched to a horizon that this problem allows."""
     horizon = transcription.problem.horizon.nearest(float(control.times[-1]))
     times = control.times / control.times[-1] * horizon
     rows = np.unique(times)
-    edges = split(rows, np.ceil(np.diff(rows) / horizon * wanted.cells - 1e-9).clip(1).astype(np.int64))
-    if len(edges) - 1 > wanted.max_cells:
-        return uniform(horizon, wanted.max_cells)
+    edges = split(rows, np.ceil(np.diff(rows) / horizon * settings.mesh.cells - 1e-9).clip(1).astype(np.int64))
+    if len(edges) - 1 > transcription.most_cells // 2:
+        return _first_mesh(transcription, settings, horizon)
     large = np.abs(np.diff(control.values, axis=0)) > SMALL_JUMP * np.abs(control.values).max(axis=0)
     jumps = times[1:][(np.diff(times) == 0) & large.any(axis=1) & (transcription.control_shape != "continuous")]
     return with_events(edges, jumps, np.full(len(jumps), Joint.SWITCH))

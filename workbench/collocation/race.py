@@ -1,7 +1,7 @@
 """Which attempt goes on: several starts on the coarsest mesh, then whichever may still turn out best."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,9 +9,8 @@ from workbench.arrays import Floats, Ints
 from workbench.collocation.attempt import Attempt, Phase
 from workbench.collocation.hamiltonian import best_leap
 from workbench.collocation.point import NODES, Point, end_weights
-from workbench.collocation.remesh import Mesh
 from workbench.collocation.stage import CollocatedDirection
-from workbench.collocation.starts import randomised, shaped
+from workbench.collocation.starts import shaped
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 
@@ -35,14 +34,13 @@ class Race:
         transcription: Transcription,
         rule: CollocatedDirection,
         settings: Settings,
-        first: tuple[Point, Ints],
-        mesh_for: Callable[[float], Mesh],
+        starting_points: Iterator[tuple[Point, Ints]],
         most_starts: int,
     ) -> None:
-        self._transcription, self._rule, self._settings, self._mesh_for = transcription, rule, settings, mesh_for
-        self.current, self.starts = Attempt(transcription, rule, settings, first), 1
+        self._transcription, self._rule, self._settings = transcription, rule, settings
+        self._starting_points = starting_points
+        self.current, self.starts = Attempt(transcription, rule, settings, next(starting_points)), 1
         self._reviewed: list[Attempt] = []
-        self._random = np.random.default_rng(settings.seed)
         self._most_starts, self._leaps, self._surveying = most_starts, 0, True
         self._leapt_from: Attempt | None = None
         self.least_violation = math.inf  # at any review on a mesh that was good enough
@@ -96,10 +94,13 @@ class Race:
     def _random_start(self) -> Attempt | None:
         minima = sum(not attempt.violation for attempt in self._reviewed)
         wanted = _STARTS_A_MINIMUM * minima * self._transcription.problem.has_cost if minima else math.inf
-        while self._surveying and self.starts < min(wanted, self._most_starts):
+        if (
+            self._surveying
+            and self.starts < min(wanted, self._most_starts)
+            and (start := next(self._starting_points, None))
+        ):
             self.starts += 1
-            if attempt := self._attempt(*randomised(self._transcription, self._mesh_for, self._random)):
-                return attempt
+            return self._attempt(start)
         self._surveying = False
         return None
 
@@ -115,16 +116,17 @@ class Race:
             return None
         self._leaps += 1
         controls = shaped(transcription, end_weights(NODES) @ leap.controls)
-        if child := self._attempt(stage.parts.point._replace(controls=controls), stage.functional.joints):
-            child.meshes = parent.meshes
+        point = stage.parts.point._replace(controls=controls)
+        if transcription.undefined_at(point):
+            return None
+        child = self._attempt((point, stage.functional.joints))
+        child.meshes = parent.meshes
         return child
 
-    def _attempt(self, point: Point, joints: Ints) -> Attempt | None:
-        """An attempt from this point, unless a formula has no value there."""
+    def _attempt(self, start: tuple[Point, Ints]) -> Attempt:
         best = self.best()
         known = None if best.violation else best.stage.parts.point
-        attempt = Attempt(self._transcription, self._rule, self._settings, (point, joints), known)
-        return attempt if attempt.stage.is_finite() else None
+        return Attempt(self._transcription, self._rule, self._settings, start, known)
 
 
 def _standing(attempt: Attempt) -> tuple[float, float]:

@@ -26,10 +26,6 @@ class Mesh(NamedTuple):
     joints: Ints
 
 
-def uniform(horizon: float, cells: int) -> Mesh:
-    return with_events(np.linspace(0.0, horizon, cells + 1), np.empty(0), np.empty(0, np.int64))
-
-
 def split(edges: Floats, parts: Ints) -> Floats:
     """The edges after each cell is cut into that many equal parts."""
     return np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), edges)

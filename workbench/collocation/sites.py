@@ -10,14 +10,13 @@ from workbench.calculus.derivative import gradient, gradients
 from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbol
 from workbench.calculus.signed import with_signed_kinks
 from workbench.calculus.tape import Tape, record
+from workbench.collocation.footprint import MOST_LIFTED
 from workbench.collocation.point import NODES, Point, end_weights, rise_weights
 from workbench.problem.model import HORIZON, TIME
 
 WIDTH = symbol("<width>")
 # The inputs that follow the states and the controls.
 CLOCK = (TIME, WIDTH, HORIZON)
-# The cost of a stage is cubic in its variables, so further kinks are charged for crossing instead.
-_MOST_LIFTED = 32
 
 
 class Slopes(NamedTuple):
@@ -42,7 +41,7 @@ class Sites:
         self.reads_control = _among(signed.true_switches, controls)
         self.reads_unknowns = _among(signed.true_switches, [*states, *controls])
         # The kinks whose excess can be a variable. One that a state passes through at the nodes does without.
-        self.lifted = np.flatnonzero(self.reads_control if shares is NODES else self.reads_unknowns)[:_MOST_LIFTED]
+        self.lifted = np.flatnonzero(self.reads_control if shares is NODES else self.reads_unknowns)[:MOST_LIFTED]
 
         variables = [*inputs, *(signed.excesses[kink] for kink in self.lifted)]
         outputs = [*signed.formulas, *signed.switches]

@@ -14,7 +14,6 @@ from workbench.collocation.point import Point
 from workbench.collocation.programme import Multipliers, Programme, Step
 from workbench.collocation.transcription import Transcription
 from workbench.descent.components import Ray
-from workbench.descent.guard import blaming
 
 FIRST_PROXIMAL, _LEAST_PROXIMAL, _MOST_PROXIMAL = 0.1, 1e-9, 1e10
 # The barrier parameter at which a programme counts as solved, and the same when the last digits matter.
@@ -115,9 +114,6 @@ class Stage:
     @property
     def solved_programme(self) -> bool:
         return self.direction is not None and self.direction.step.solution.converged
-
-    def is_finite(self) -> bool:
-        return all(np.isfinite(outputs).all() for outputs in self.parts.outputs)
 
     def terms(self, parts: Evaluation, weights: Mapping[str, float]) -> dict[str, float]:
         return self.functional.terms(parts, weights, self.state_weights)
@@ -225,10 +221,9 @@ class Stage:
         return used / (100.0 if abs(self._gain - 1) < 0.03 else 8.0 if self._gain > 0.7 else 2.0)
 
     def _programme(self, multipliers: Multipliers) -> Programme:
-        with blaming("direction"):
-            return Programme(
-                self.functional, self.layout, self.parts, multipliers, self._rule.metric, self.last_length == 0
-            )
+        return Programme(
+            self.functional, self.layout, self.parts, multipliers, self._rule.metric, self.last_length == 0
+        )
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
         tolerance = _FINE_TOLERANCE if self.fine else _TOLERANCE

@@ -1,11 +1,10 @@
 """Starting points: the problem's guess, an earlier control, and seeded random ones."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.arrays import Floats
 from workbench.calculus.graph import Node, symbol
 from workbench.calculus.tape import record
 from workbench.collocation.point import NODES, Point, line_weights, node_times
@@ -57,13 +56,14 @@ def resumed(transcription: Transcription, control: Control, edges: Floats) -> Po
     return following(transcription, edges, shaped(transcription, values), aimed=False)
 
 
-def randomised(
-    transcription: Transcription, mesh_for: Callable[[float], tuple[Floats, Ints]], random: np.random.Generator
-) -> tuple[Point, Ints]:
-    """A few slow waves in each control, over a random horizon where that is free."""
-    problem, scales = transcription.problem, transcription.scales
-    horizon = problem.horizon.nearest(scales.time * math.exp(random.uniform(-1.0, 2.0)))
-    edges, joints = mesh_for(horizon)
+def random_horizon(transcription: Transcription, random: np.random.Generator) -> float:
+    """Mostly longer than the first one, since a target is more often out of reach than overshot."""
+    return transcription.problem.horizon.nearest(transcription.scales.time * math.exp(random.uniform(-0.5, 2.0)))
+
+
+def randomised(transcription: Transcription, edges: Floats, random: np.random.Generator) -> Point:
+    """A few slow waves in each control."""
+    problem, scales, horizon = transcription.problem, transcription.scales, edges[-1]
     # Drawn by name, so that the order of the controls changes nothing.
     draws = random.normal(size=(2, _WAVES, transcription.controls))[..., np.argsort(np.argsort(problem.controls))]
     phases = np.pi * (node_times(edges) / horizon)[..., None, None] * np.arange(_WAVES)[:, None] + np.pi * draws[1]
@@ -73,9 +73,7 @@ def randomised(
         np.minimum(high, np.maximum(low, 0) + scales.controls),
     )
     waves = (draws[0] * np.cos(phases)).sum(axis=2) / math.sqrt(_WAVES)
-    return following(
-        transcription, edges, shaped(transcription, (low + high + (high - low) * waves) / 2), aimed=True
-    ), joints
+    return following(transcription, edges, shaped(transcription, (low + high + (high - low) * waves) / 2), aimed=True)
 
 
 def shaped(transcription: Transcription, at_nodes: Floats) -> Floats:

@@ -4,8 +4,9 @@ import numpy as np
 
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
-from workbench.collocation.point import NODES
+from workbench.collocation.point import NODES, Point
 from workbench.collocation.sites import WIDTH, Sites
 from workbench.problem.model import Problem
 from workbench.simulation.scales import rates_of, scales_of
@@ -21,7 +22,7 @@ class Transcription:
     then `checks` (the path constraints) and `final` (the final cost) where the problem has them.
     """
 
-    def __init__(self, problem: Problem, control_shape: str) -> None:
+    def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
         integrals, paths, count = problem.integral_constraints, problem.path_constraints, len(problem.states)
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
@@ -31,6 +32,7 @@ class Transcription:
         self.end = np.array([*problem.end, *(integral.allowed for integral in integrals)]).T
         self.bounds = np.array(problem.bounds).reshape(-1, 2).T
         self.path_limits = np.array([path.allowed for path in paths]).reshape(-1, 2).T
+        self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
         self.free_horizon = not problem.horizon.is_point
 
         rates = rates_of(problem)
@@ -47,6 +49,21 @@ class Transcription:
         if problem.final_cost is not ZERO:
             self.final = Sites([final], states, controls, CHECKS[-1:], slice(-1, None))
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    def undefined_at(self, point: Point) -> str | None:
+        """Which formula has no finite value along the point, and when."""
+        problem = self.problem
+        rates = [f"the rate of {state}" for state in problem.states]
+        names = {
+            self.nodes: [*rates, *(integral.text for integral in problem.integral_constraints), "the running cost"],
+            self.checks: [path.text for path in problem.path_constraints],
+            self.final: ["the final cost"],
+        }
+        for group in self.groups:
+            inputs = group.inputs_at(point)
+            for cell, site, formula in np.argwhere(~np.isfinite(group.outputs_at(inputs)[..., : group.formulas]))[:1]:
+                return f"{names[group][formula]} has no finite value at t = {inputs[cell, site, -3]:.4g}"
+        return None
 
 
 def _convex_in(control: Node, rates: list[Node]) -> bool:

@@ -15,6 +15,7 @@ from workbench.problem.model import Interval, Problem
 from workbench.simulation.control import Control
 from workbench.simulation.scales import inputs_of, rates_of, scales_of
 from workbench.simulation.stepper import FINISHED, NOT_FINITE, Passage, Pieces, System, integrate
+from workbench.simulation.timed_kinks import timed_kinks
 
 TOLERANCE = 1e-12
 # A second, rougher integration shows how much the system magnifies errors; ours is at least ten times smaller.
@@ -82,10 +83,9 @@ class Simulation:
 @lru_cache(maxsize=2)
 def simulate(problem: Problem, control: Control) -> Simulation:
     """Integrate the problem's system under `control`, whose last time is the horizon."""
-    rows = np.flatnonzero(np.diff(control.times) > 0)
-    whole = Pieces(np.append(control.times[rows], control.times[-1]), control.values[rows], control.values[rows + 1])
-    eighths = 8 * math.ceil(_TRAJECTORY_POINTS / len(rows) / 8)
-    pieces = subdivide(whole, eighths if problem.path_constraints else math.ceil(_TRAJECTORY_POINTS / len(rows)))
+    whole = _pieces(control, timed_kinks(problem, float(control.times[-1])))
+    parts = math.ceil(_TRAJECTORY_POINTS / len(whole.left))
+    pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints else parts)
     start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
     passage = follow(problem, pieces, start, TOLERANCE)
     states, last = len(problem.states), passage.ends[-1]
@@ -114,7 +114,16 @@ def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float) -
     return integrate(_system(problem), pieces, starts, sizes, tolerance)
 
 
-def subdivide(pieces: Pieces, parts: int) -> Pieces:
+def _pieces(control: Control, cuts: Floats) -> Pieces:
+    """The control's linear pieces, cut at further times."""
+    times = np.union1d(control.times, cuts)
+    rows = control.times.searchsorted(times[:-1], "right") - 1
+    begin, width = control.times[rows], np.diff(control.times)[rows]
+    shares = [((ends - begin) / width)[:, None] for ends in (times[:-1], times[1:])]
+    return Pieces(times, *((1 - share) * control.values[rows] + share * control.values[rows + 1] for share in shares))
+
+
+def _subdivided(pieces: Pieces, parts: int) -> Pieces:
     shares = np.arange(parts + 1) / parts
     times = pieces.times[:-1, None] + np.diff(pieces.times)[:, None] * shares[:-1]
     values = pieces.left[:, None] + (pieces.right - pieces.left)[:, None] * shares[:, None]

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from workbench.descent.components import Components
     from workbench.problem.model import Problem
 
+_FEWEST_CELLS = 20
+
 
 class Collocated:
     _collocated: ClassVar[bool] = True
@@ -17,5 +19,12 @@ class Collocated:
             return (
                 "it needs controls that are constant or linear on each cell. "
                 "Choose interpolation=gauss, linear or constant, or method=steepest for a scheme of your own."
+            )
+        from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
+
+        if bytes_per_cell(problem) * _FEWEST_CELLS > MOST_BYTES:
+            return (
+                f"with so many states, controls and kinks its programme needs over {MOST_BYTES / 1e9:g} GB on "
+                f"{_FEWEST_CELLS} cells. Choose method=steepest, or a smaller model."
             )
         return None
