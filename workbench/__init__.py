@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from workbench.calculus.polytopes import Polytopes as Polytopes
+    from workbench.calculus.quasidifferential import Quasidifferential as Quasidifferential
+    from workbench.calculus.quasidifferential import quasidifferential as quasidifferential
     from workbench.checking.examination import check_component as check_component
     from workbench.descent.components import Components as Components
     from workbench.descent.components import LineSearch as LineSearch
@@ -69,6 +71,7 @@ _HOMES = {
     "Polytopes": "calculus.polytopes",
     "Problem": "problem.model",
     "ProblemSource": "descent.components",
+    "Quasidifferential": "calculus.quasidifferential",
     "Ray": "descent.components",
     "Result": "results.result",
     "Reweighting": "descent.components",
@@ -95,6 +98,7 @@ _HOMES = {
     "maximum": "problem.functions",
     "measured": "problem.functions",
     "minimum": "problem.functions",
+    "quasidifferential": "calculus.quasidifferential",
     "sin": "problem.functions",
     "sinh": "problem.functions",
     "solve": "solving",

@@ -18,7 +18,7 @@ from workbench.compiled import kernel
 Solver = Callable[[Polytopes, Floats], Floats]
 
 # A superdifferential with more vertices than this is searched: the present piece, and each kink crossed alone.
-MOST_CANDIDATES = 64
+_MOST_CANDIDATES = 64
 # A later vertex must beat an earlier one by this share, so that rounding breaks no tie and neighbours choose alike.
 _TIE = 1e-6
 # The target lies this many polytope sizes below the gaps, which makes its distance linear in them to about 1%.
@@ -31,7 +31,7 @@ class Deviation(NamedTuple):
 
 
 def deviation(
-    pairs: Quasidifferentials, nearest: Solver, reach: float = np.inf, most_candidates: int = MOST_CANDIDATES
+    pairs: Quasidifferentials, nearest: Solver, reach: float = np.inf, most_candidates: int = _MOST_CANDIDATES
 ) -> Deviation:
     """The paper's direction, for which an active kink is as good as reached.
 

@@ -19,14 +19,25 @@ import numpy as np
 
 from workbench.arrays import Floats, Ints
 from workbench.calculus.derivative import gradients
-from workbench.calculus.graph import KINKS, ZERO, Node, Op, Steps, depending_on, in_order, lookup, rebuild
-from workbench.calculus.graph import substitute, symbol
+from workbench.calculus.graph import (
+    KINKS,
+    ZERO,
+    Node,
+    Op,
+    Steps,
+    depending_on,
+    in_order,
+    lookup,
+    rebuild,
+    substitute,
+    symbol,
+)
 from workbench.calculus.polytopes import Polytopes
 from workbench.calculus.tape import record
 from workbench.compiled import inner_kernel, kernel
 
 # A kink with k active kinks summed inside it has up to 2ᵏ vertices. Inner kinks beyond this keep their branch.
-MOST_VERTICES = 1025
+_MOST_VERTICES = 1025
 _SIDE = Steps(np.array([0.0]), np.array([-1.0, 1.0]))
 
 
@@ -113,7 +124,9 @@ class KinkedFormula:
             if outcome != _CRAMPED:
                 starts = starts[: spans[1, -1, 1] + 1]
                 sub = Polytopes(bases, vertices[: starts[-1]], starts, spans[0])
-                return Quasidifferentials(sub, sub._replace(bases=np.zeros(bases.shape), spans=spans[1]), outcome == _WHOLE)
+                return Quasidifferentials(
+                    sub, sub._replace(bases=np.zeros(bases.shape), spans=spans[1]), outcome == _WHOLE
+                )
             self._room = 2 * room
 
 
@@ -180,7 +193,7 @@ def _build_hull(scratch: _Scratch, kink: int, begin: int) -> int:
             if sign * shares[j] <= 0:
                 continue
             factor = spans[j, 1] - spans[j, 0]
-            if count * factor >= MOST_VERTICES:
+            if count * factor >= _MOST_VERTICES:
                 shares[j], outcome = 0.0, _CUT
                 continue
             if begin + count * factor > len(hulls):

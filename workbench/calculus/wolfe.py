@@ -45,7 +45,9 @@ def nearest_points(polytopes: Polytopes, targets: Floats) -> Floats:
 
 
 @inner_kernel
-def _admit(vertices: Floats, starts: Ints, span: Ints, corral: _Corral, place: int, offset: Floats, size: float) -> bool:
+def _admit(
+    vertices: Floats, starts: Ints, span: Ints, corral: _Corral, place: int, offset: Floats, size: float
+) -> bool:
     """Put at `place` the vertex whose edge leads most steeply towards the target, if any edge does."""
     steepest = 0.0
     for s in range(span[0], span[1]):

@@ -28,7 +28,7 @@ class Site(Protocol):
         """The paper's direction G, (nodes, variables), not normalised.
 
         `push`, of the same shape, is added to minus the gradient before the kinks have their say. So
-        `steepest(0.9 * last_direction)` is momentum that slides along kinks, where G + 0.9 * last_direction leaves them.
+        `steepest(0.9 * last_direction)` is momentum that slides along kinks, where adding it to G would leave them.
         """
 
     def inner(self, first: Floats, second: Floats) -> float:

@@ -19,7 +19,7 @@ from workbench.nodal.functional import Functional
 from workbench.nodal.grid import Grid
 from workbench.nodal.reading import certificate_of, control_of
 from workbench.nodal.review import Review
-from workbench.nodal.sight import first_sight, next_sight
+from workbench.nodal.sight import first_sight, focused, next_sight
 from workbench.nodal.site import NodalSite
 from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import Transcription
@@ -30,7 +30,9 @@ from workbench.simulation.control import Control
 class NodalForm:
     """The functional I(x, z, u), with x, z and u independent and kept by their values at the nodes of a mesh."""
 
-    def __init__(self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None) -> None:
+    def __init__(
+        self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
+    ) -> None:
         self._components, self._settings = components, settings
         self._model = model = Transcription(problem, settings.steepest)
         grid = Grid(components.interpolation, model.span, min(settings.mesh.cells, settings.mesh.max_cells))
@@ -40,7 +42,7 @@ class NodalForm:
         self._site = NodalSite(self._haven, first_sight(settings.steepest), self._nearest)
         self._review = Review(model, settings)
         self._memory: dict[str, Any] = {}
-        self._direction, self._step = np.zeros_like(point), 0.0
+        self._direction = np.zeros_like(point)
 
     def violations(self, iteration: int) -> Violations:
         here = self._site.here
@@ -52,18 +54,19 @@ class NodalForm:
         here, changed = self._site.here, reweighting.weights != self._weights()
         if not (changed or reweighting.update_multipliers):
             return
-        if self._review.has_run_away(here):
+        if self._review.has_run_away:
             if not changed:
                 return
             here = self._haven
+            self._review.begin_mesh()
         elif reweighting.update_multipliers:
             updated = replace(here.functional, multipliers=here.forces, defects=self._review.take_defects(here))
             here = updated.at(here.point)
         functional = replace(here.functional, weights={**here.functional.weights, **reweighting.weights})
-        self._site = self._site.moved(functional.at(here.point))
+        self._site = self._site.but(functional.at(here.point))
 
     def propose(self) -> Proposal:
-        site = self._site
+        site = self._site = focused(self._site, self._settings.steepest)
         stationarity = site.stationarity
         with blaming("direction"):
             self._direction = checked_array(self._components.direction.propose(site, self._memory), site.point.shape)
@@ -81,8 +84,9 @@ class NodalForm:
     def advance(self, step: float) -> None:
         site = self._site
         here = site.here.functional.at(site.here.point + step * self._direction) if step else site.here
-        sight = next_sight(site, step, self._settings)
-        self._site = NodalSite(here, sight, self._nearest, step)
+        if not here.value < site.here.value:  # The gain was rounding.
+            here, step = site.here, 0.0
+        self._site = NodalSite(here, next_sight(site, step, self._settings), self._nearest, step)
 
     def adapt(self) -> None:
         if not self._review.wants_finer_mesh:
@@ -106,7 +110,7 @@ class NodalForm:
             stationarity, certificate = certificate_of(here, self._settings.stop)
         except DomainError:
             stationarity, certificate = math.nan, None
-        return Outcome(self._review.control_of(here), self._model.scales.cost * here.value, stationarity, certificate)
+        return Outcome(control_of(here), self._model.scales.cost * here.value, stationarity, certificate)
 
     def _weights(self) -> dict[str, float]:
         return {term: self._site.here.functional.weights[term] for term in self._model.terms}
@@ -115,11 +119,11 @@ class NodalForm:
         site = self._site
         if weights != self._weights():
             functional = site.here.functional
-            site = site.moved(replace(functional, weights={**functional.weights, **weights}).at(site.here.point))
+            site = site.but(replace(functional, weights={**functional.weights, **weights}).at(site.here.point))
         step = site.sight.reach if site.sight.reach < math.inf else site.last_step
         return site.here.violations_after(step * site.deviation.directions)
 
     def _nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:
         with blaming("nearest_point"):
             points = self._components.nearest_point.nearest(polytopes, targets.copy())
-            return np.require(checked_array(points, targets.shape), requirements="CW")
+            return np.array(checked_array(points, targets.shape), order="C")

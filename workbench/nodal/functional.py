@@ -1,6 +1,7 @@
 """The functional J + λI of Section 4 of the paper, on a grid:
 
-    cost + dynamics ∫ Σ|z - f| + endpoint ½|x(0) + ∫z - x(T)|² + bounds ∫ Σ max(excess, 0) + coupling ½∫|x - x(0) - ∫z|²,
+    cost + dynamics ∫ Σ|z - f| + endpoint ½|x(0) + ∫z - x(T)|²
+         + bounds ∫ Σ max(excess, 0) + coupling ½∫|x - x(0) - ∫z|²,
 
 with `path` charged like `bounds` and `integral` like `endpoint`. The quadratic terms may carry multipliers.
 """

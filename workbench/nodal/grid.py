@@ -45,7 +45,7 @@ class Grid:
             return checked_array(self.scheme.evaluate(self.mesh, values, times), (len(times), values.shape[1]))
 
     def rows(self, values: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """Times and values of the broken line through `values` that stays within the bounds; a jump repeats its time."""
+        """The rows of a control through `values` that stays within the bounds: times, repeated at jumps, and values."""
         values = values.clip(low, high)
         if self._shape == "continuous":
             return self.mesh, self.evaluate(values, self.mesh).clip(low, high)

@@ -7,23 +7,29 @@ import numpy as np
 from workbench.descent.settings import Settings, Steepest
 from workbench.nodal.site import NodalSite, Sight
 
-import os
-UP=float(os.environ.get("UP",2)); DOWN=float(os.environ.get("DOWN",1)); 
+# Below this, as a share of its first value, a band or a reach is lost in rounding.
+_LEAST = 1e-12
+# A line search that ends this near the reach was stopped by the kinks that it landed on.
+_LANDED = 0.9
+
 
 def first_sight(settings: Steepest) -> Sight:
     return Sight(settings.band, settings.longest_step if settings.landing else math.inf)
 
 
+def focused(site: NodalSite, settings: Steepest) -> NodalSite:
+    """Without landing, halve ε while ‖G‖ < ε: the point only looks stationary because distant kinks count."""
+    while not settings.landing and max(site.stationarity, _LEAST * settings.band) < site.sight.band:
+        site = site.but(sight=Sight(site.sight.band / 2))
+    return site
+
+
 def next_sight(site: NodalSite, step: float, settings: Settings) -> Sight:
     """After `step` from `site`; a step of 0 has failed."""
-    band, reach = site.sight
-    if reach == math.inf:
-        # Taken literally, with ε = 0, the method jams beside a kink that it cannot see (the paper's last remark).
-        return Sight(band / 2 if step == 0 or site.stationarity < band else band)
-    longest = settings.steepest.longest_step
-    if step >= 0.9 * reach:
-        reach = min(UP * reach, longest)
-    else:
-        reach = max(DOWN*step, reach / 4, 1e-12 * longest)
+    (band, reach), longest = site.sight, settings.steepest.longest_step
+    if not settings.steepest.landing:
+        return Sight(band if step else band / 2)
+    reach = min(2 * reach, longest) if step >= _LANDED * reach else max(step, reach / 4, _LEAST * longest)
+    # The band takes in every kink that the next step may meet, and those that the stopping test will count.
     farthest = 2 * reach * float(np.abs(site.deviation.directions).max())
     return Sight(min(max(farthest, site.stationarity, settings.stop.stationarity), settings.steepest.band), reach)

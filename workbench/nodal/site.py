@@ -1,14 +1,13 @@
 """The quasidifferential of the functional at a point, node by node, and the steepest direction that it gives."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.deviation import MOST_CANDIDATES, Deviation, Solver, deviation
+from workbench.calculus.deviation import Deviation, Solver, deviation
 from workbench.calculus.kinks import Quasidifferentials
 from workbench.calculus.polytopes import Polytopes
 from workbench.errors import DomainError
@@ -26,19 +25,18 @@ class Sight(NamedTuple):
 class NodalSite:
     """The `Site` of contracts.py."""
 
-    def __init__(
-        self, here: Evaluation, sight: Sight, nearest: Solver, last_step: float = 0.0, most: int = MOST_CANDIDATES
-    ) -> None:
-        self.here, self.sight, self.last_step = here, sight, last_step
-        self._nearest, self._most = nearest, most
+    def __init__(self, here: Evaluation, sight: Sight, nearest: Solver, last_step: float = 0.0) -> None:
+        self.here, self.sight, self.last_step, self._nearest = here, sight, last_step, nearest
         self._model, self._grid = here.functional.model, here.functional.grid
         self.point, self.times = _read_only(here.point), _read_only(self._grid.nodes)
         self._blocks = blocks(len(self.point), (2 * len(self._model.kinked.kinks) + 2) * (self._model.width + 1))
         self._pairs: dict[int, Quasidifferentials] = {}
         self._gradient = here.gradient
 
-    def moved(self, here: Evaluation) -> "NodalSite":
-        return NodalSite(here, self.sight, self._nearest, self.last_step)
+    def but(
+        self, here: Evaluation | None = None, sight: Sight | None = None, nearest: Solver | None = None
+    ) -> "NodalSite":
+        return NodalSite(here or self.here, sight or self.sight, nearest or self._nearest, self.last_step)
 
     def steepest(self, push: Floats | None = None) -> Floats:
         if push is None:
@@ -60,10 +58,10 @@ class NodalSite:
     def quasidifferential(self) -> tuple[Polytopes, Polytopes]:
         sub, over, _ = self._take(slice(0, len(self.point)))
         vertices = sub.vertices[:, :-1].copy()
-        without_gaps: Callable[[Polytopes], Polytopes] = lambda part: part._replace(  # noqa: E731
-            bases=part.bases[:, :-1].copy(), vertices=vertices
+        return (
+            sub._replace(bases=sub.bases[:, :-1].copy(), vertices=vertices),
+            over._replace(bases=over.bases[:, :-1].copy(), vertices=vertices),
         )
-        return without_gaps(sub), without_gaps(over)
 
     @cached_property
     def deviation(self) -> Deviation:
@@ -81,7 +79,7 @@ class NodalSite:
                 bases = pair.sub.bases.copy()
                 bases[:, :-1] -= push[block]
                 pair = pair._replace(sub=pair.sub._replace(bases=bases))
-            return deviation(pair, self._nearest, self.sight.reach, self._most)
+            return deviation(pair, self._nearest, self.sight.reach)
 
         parts = on_threads(work, self._blocks)
         return Deviation(np.concatenate([part.directions for part in parts]), all(part.exhaustive for part in parts))

@@ -72,4 +72,6 @@ def _check_domain(model: Transcription, point: Floats, nodes: Floats, times: Flo
     rows, broken = np.nonzero(~np.isfinite(values))
     if len(rows):
         culprits = [*["The guess"] * model.width, "The cost", "A formula of the dynamics", "A bound", "A constraint"]
-        raise DomainError(f"{culprits[rows[0]]} has no finite value at the starting point, at t = {times[broken[0]]:.4g}.")
+        raise DomainError(
+            f"{culprits[rows[0]]} has no finite value at the starting point, at t = {times[broken[0]]:.4g}."
+        )

@@ -91,7 +91,7 @@ class Transcription:
         return Totals(columns, np.append(self.start, np.zeros(len(self.scales.integrals))), low, high, sizes)
 
     def _formulas(self, variables: list[Node], time: Node) -> tuple[Node, dict[str, list[Node]]]:
-        """The cost's integrand, and by term the residuals that must vanish or the excesses that must not be positive."""
+        """The cost's integrand, and by term the residuals that must vanish or the excesses that must be at most 0."""
         problem, scales = self.problem, self.scales
         states, rates, controls, integrands, finals, stretches = (variables[part] for part in self.columns)
         stretch = stretches[0] if stretches else ONE
@@ -99,12 +99,18 @@ class Transcription:
         meaning = {TIME: time * pace, HORIZON: stretch * self.horizon}
         for name, state, rate, size in zip(problem.states, states, rates, scales.states, strict=True):
             meaning |= {symbol(name): state * size, rate_symbol(name): rate * size / pace}
-        meaning |= {symbol(name): u * size for name, u, size in zip(problem.controls, controls, scales.controls, strict=True)}
+        meaning |= {
+            symbol(name): u * size for name, u, size in zip(problem.controls, controls, scales.controls, strict=True)
+        }
         at_end = meaning | {TIME: meaning[HORIZON]}
-        at_end |= {symbol(problem.states[i]): copy * scales.states[i] for i, copy in zip(self.finals, finals, strict=True)}
+        at_end |= {
+            symbol(problem.states[i]): copy * scales.states[i] for i, copy in zip(self.finals, finals, strict=True)
+        }
 
         driven = substitute([*problem.dynamics, *(item.formula for item in problem.integral_constraints)], meaning)
-        residuals = [z - pace / size * f for z, f, size in zip(rates + integrands, driven, self.totals.sizes, strict=True)]
+        residuals = [
+            z - pace / size * f for z, f, size in zip(rates + integrands, driven, self.totals.sizes, strict=True)
+        ]
         limits = [_over(bounds, size) for bounds, size in zip(problem.bounds, scales.controls, strict=True)]
         limits += [_over(problem.horizon, self.horizon)] * len(stretches)
         paths = substitute([item.formula for item in problem.path_constraints], meaning)

@@ -9,3 +9,11 @@ defaults:
 
 stop:
   max_iterations: 20000
+  stationarity: 1.0e-3
+weights:
+  dynamics: 4.0
+  endpoint: 4.0
+  bounds: 4.0
+  coupling: 4.0
+  path: 4.0
+  integral: 4.0

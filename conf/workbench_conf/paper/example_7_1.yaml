@@ -8,6 +8,7 @@ defaults:
 line_search:
   tolerance: 1.0e-15
 weights:
+  dynamics: 1.0
   coupling: 2.0  # this example's last term has no factor 1/2
 mesh:
   cells: 2

@@ -5,12 +5,15 @@ defaults:
   - override /problem: satellite
   - override /penalty: fixed
 
+weights:
+  dynamics: 1.0
+  endpoint: 1.0
+  coupling: 1.0
 mesh:
   cells: 10
   max_cells: 10
 steepest:
   scaling: false
-  landing: false
 stop:
   functional: 0.00551
   endpoint_error: 6.0e-3

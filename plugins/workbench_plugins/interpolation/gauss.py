@@ -20,7 +20,8 @@ class Gauss:
     control_shape: ClassVar[str] = "linear"
 
     def nodes(self, mesh: Floats) -> Floats:
-        return (mesh[:-1, None] + np.diff(mesh)[:, None] * np.array([0.5 - _OFFSET, 0.5 + _OFFSET])).ravel()
+        pairs: Floats = mesh[:-1, None] + np.diff(mesh)[:, None] * np.array([0.5 - _OFFSET, 0.5 + _OFFSET])
+        return pairs.ravel()
 
     def weights(self, mesh: Floats) -> Floats:
         return np.repeat(np.diff(mesh) / 2, 2)

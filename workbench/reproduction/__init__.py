@@ -1,0 +1,1 @@
+"""The examples of the paper, run and set beside its figures."""
