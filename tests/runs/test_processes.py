@@ -15,9 +15,7 @@ HELD_UP = ["mass.yaml", *TROUBLESOME, "line_search.after=1"]
 FOUR_JOBS = ["run", "-m", *HELD_UP, "line_search.trouble=none,wait", "seed=1,2", "out=s", "plots=false"]
 
 
-@pytest.mark.parametrize(
-    ("number", "trouble"), [(signal.SIGINT, "wait"), (signal.SIGTERM, "swallow"), (signal.SIGTERM, "rewrap")]
-)
+@pytest.mark.parametrize(("number", "trouble"), [(signal.SIGINT, "wait"), (signal.SIGTERM, "grind")])
 def test_a_signal_keeps_the_best_control(number, trouble):
     with spawned("run", *HELD_UP, f"line_search.trouble={trouble}", "out=o", "tracking=none") as process:
         waiting()

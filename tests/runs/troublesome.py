@@ -1,8 +1,8 @@
 """A plugin file with a line search that misbehaves on demand."""
 
+import hashlib
 import os
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,15 +36,10 @@ class Troublesome:
             raise SystemExit(3)
         if self.trouble == "die":
             os._exit(3)
-        if self.trouble == "swallow":
-            with suppress(KeyboardInterrupt):
-                self._wait()
-        if self.trouble == "rewrap":
-            try:
-                self._wait()
-            except KeyboardInterrupt as interrupt:
-                raise SystemError("returned a result with an exception set") from interrupt
-        if self.trouble in ("wait", "swallow"):
+        if self.trouble == "grind":
+            Path("waiting-in-compiled-code").touch()
+            hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # an hour in which no signal handler could run
+        if self.trouble == "wait":
             self._wait()
 
     def _wait(self):

@@ -5,10 +5,12 @@ import gc
 import logging
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 
 from workbench.errors import InputError, alternatives
+from workbench.experiments.signals import DESCENT_THREAD
 
 SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
 _ALLOCATIONS_A_COLLECTION = 100_000
@@ -28,6 +30,14 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    status = _status_of(argv)
+    if argv is None and any(thread.name == DESCENT_THREAD for thread in threading.enumerate()):
+        # A signal has left it behind in compiled code, and Python would wait for that. All else is saved and printed.
+        os._exit(status)
+    return status
+
+
+def _status_of(argv: Sequence[str] | None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     _show_notices()
     _spare_collections()

@@ -22,7 +22,7 @@ def figure(value: float | None, form: str) -> str:
 
 
 def upload_hint(folder: Path) -> str:
-    return f"not logged; when the store is back, run: workbench upload {shlex.quote(str(folder))}"
+    return f"not logged; to log it later, run: workbench upload {shlex.quote(str(folder))}"
 
 
 @contextmanager

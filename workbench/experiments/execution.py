@@ -14,6 +14,7 @@ from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.experiments import provenance as provenances
 from workbench.experiments import signals
+from workbench.experiments.interruptible import run_until_requested
 from workbench.experiments.job import Output
 from workbench.experiments.provenance import Provenance
 from workbench.experiments.tracking import Tracker
@@ -69,7 +70,7 @@ def execute(
 ) -> Saved:
     """Solve, save and finish tracking. Call this inside `signals.catching`."""
     try:
-        result = signals.run_until_requested(plan, [*observers, tracker] if tracker else observers)
+        result = run_until_requested(plan, [*observers, tracker] if tracker else observers)
         folder = _save(result, provenance, folder, output)
     except BaseException as error:
         if tracker:

@@ -1,10 +1,7 @@
 """One run as plain data, as it comes out of Hydra or out of an earlier run's config.yaml."""
 
-import types
-import typing
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -18,11 +15,10 @@ from workbench.loading import load_problem
 from workbench.problem.model import Problem
 from workbench.problem.source import ProblemFile
 from workbench.registry import KINDS, registry
+from workbench.setting_types import typed
 from workbench.simulation.control import Control
 from workbench.solving import Plan, plan
 from workbench.text_files import home_expanded
-
-_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 @dataclass(frozen=True)
@@ -44,7 +40,7 @@ class Output:
                     f"There is no tracking '{given['tracking']}'. {alternatives(word, ['mlflow', 'none'])}"
                 )
             given["tracking"] = "none"
-        return cls(**_typed(given, cls, ""))
+        return cls(**typed(given, cls))
 
     @property
     def tracked(self) -> bool:
@@ -77,10 +73,6 @@ class Job:
             nested = [f"{name}.{key}" for name, group in config.items() if isinstance(group, dict) and key in group]
             remedy = f"Did you mean '{nested[0]}'?" if nested else alternatives(key, known)
             raise InputError(f"There is no option '{key}'. {remedy}")
-        options = _typed(options, Settings, "")
-        for kind in KINDS:
-            if isinstance(given := options.get(kind), dict) and "name" in given:
-                options[kind] = _typed(given, registry().find(kind, given["name"]).factory, f"{kind}.")
         return cls(problem if isinstance(problem, dict) else {"name": problem}, *own, options, plugins, added)
 
     def load_problem(self) -> Problem:
@@ -90,18 +82,17 @@ class Job:
                 "Name a problem: `workbench run problem=train`, `workbench run my_system.yaml` or "
                 "`workbench run paper=example_7_2`. `workbench list` shows the library."
             )
-        offered = {component.name: component.factory for component in registry().of_kind("problem")}
-        if (factory := offered.get(name, ProblemFile)) is not ProblemFile:
-            given = {key: value for key, value in settings.items() if value != {}}
-            problem: Problem = registry().create("problem", name, _typed(given, factory, "problem.")).build()
-            return problem
         parameters = settings.pop("parameters", None) or {}
-        if settings or not isinstance(parameters, dict):
+        if not settings and isinstance(parameters, dict):
+            return load_problem(str(name), parameters)
+        if all(offer.factory is ProblemFile for offer in registry().of_kind("problem") if offer.name == name):
             raise InputError(
                 f"There is no setting 'problem.{next(iter(settings), 'parameters')}'. Set a parameter of the problem "
                 "as problem.parameters.NAME=VALUE; everything else stands in its file."
             )
-        return load_problem(str(name), parameters)
+        settings |= {"parameters": parameters} if parameters else {}
+        problem: Problem = registry().create("problem", name, settings).build()
+        return problem
 
     def configuration(self) -> Configuration:
         """The components and settings, even where a component will decline the problem."""
@@ -143,39 +134,3 @@ def load_plugins(named: Any) -> list[str]:
     for path in paths:
         registry().add_file(path)
     return [str(path) for path in paths]
-
-
-def _typed(values: Mapping[str, Any], owner: Any, prefix: str) -> dict[str, Any]:
-    """`values`, each in the type that the dataclass `owner` declares for it."""
-    hints = {}
-    with suppress(NameError):  # A plugin may import the types in its annotations for the type checker only.
-        hints = typing.get_type_hints(owner)
-    return {key: _converted(value, hints.get(key), f"{prefix}{key}") for key, value in values.items()}
-
-
-def _converted(value: Any, hint: Any, key: str) -> Any:
-    if is_dataclass(hint) and isinstance(value, dict):
-        return _typed(value, hint, f"{key}.")
-    allowed = typing.get_args(hint) if typing.get_origin(hint) in (types.UnionType, typing.Union) else (hint,)
-    if isinstance(value, list) and any(tuple in (kind, typing.get_origin(kind)) for kind in allowed):
-        return tuple(value)
-    if type(value) in allowed or not all(kind in _TYPE_NAMES or kind is type(None) for kind in allowed):
-        return value
-    if type(value) in (int, float) and str in allowed:
-        return str(value)
-    if type(value) in (int, float, str) and (float in allowed or int in allowed):
-        number = _number(value)
-        if number is not None and (float in allowed or number.is_integer()):
-            return number if float in allowed else int(number)
-    raise InputError(f"{key} must be {' or '.join(_TYPE_NAMES.get(kind, 'null') for kind in allowed)}, not {value!r}.")
-
-
-def _number(value: float | str) -> float | None:
-    """The value of a number or of a constant formula such as 1/3."""
-    from workbench.calculus.parser import parse
-
-    with suppress(ValueError, OverflowError):
-        return float(value)
-    with suppress(InputError):
-        return float(parse(str(value), {}).payload)
-    return None

@@ -69,7 +69,7 @@ class Tracker:
         self._due: deque[Row] = deque()
         self._latest: Row | None = None
         self._next, self._sent = 0, -1.0
-        self._failed_at = 0.0
+        self._reached, self._failed_at = False, 0.0
         self._opened, self._ended, self._stopped = threading.Event(), threading.Event(), threading.Event()
         threading.Thread(target=self._follow, daemon=True).start()
         # Importing MLflow beside the descent would be charged to the descent's time.
@@ -100,6 +100,8 @@ class Tracker:
                 action(self.entry)
 
         self._ended.set()
+        if signals.requested() and not self._reached:
+            return
         # A local store that is open answers within moments, and its run must not stay marked as running.
         failure = attempt(self._uri, last_call, patient=bool(self.entry and sqlite_file(self._uri)))
         if failure and not self.failure:
@@ -111,7 +113,11 @@ class Tracker:
     def _follow(self) -> None:
         try:
             with reporting(self._uri):
-                self.entry = Entry.create(open_store(self._uri), self._provenance, self._parent)
+                store = open_store(self._uri)
+                self._reached = True
+                if self._ended.is_set() and signals.requested():
+                    return
+                self.entry = Entry.create(store, self._provenance, self._parent)
                 self._opened.set()
                 while not self._ended.wait(max(_FLUSH_SECONDS, (time.time() - self._provenance.began) / 100)):
                     self.entry.add_rows(self._take_rows())
@@ -135,4 +141,5 @@ class Tracker:
 
     def _fail(self, reason: str) -> None:
         self.failure, self._failed_at = reason, time.monotonic()
-        _log.warning("%s The result is written to its folder all the same.", reason)
+        if not signals.requested():
+            _log.warning("%s The result is written to its folder all the same.", reason)

@@ -5,8 +5,10 @@ The sweep posts a ticket for each job and may ask all to stop. A worker marks it
 
 import os
 import pickle
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -71,3 +73,21 @@ class Board:
         with suppress(FileNotFoundError):
             return time.time() - (self.path / "store_down").stat().st_mtime < RETRY_SECONDS
         return False
+
+
+@contextmanager
+def repeatedly(look: Callable[[], None], seconds: float) -> Iterator[None]:
+    """Call `look` at this interval, from another thread, for as long as the block lasts."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(seconds):
+            look()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()

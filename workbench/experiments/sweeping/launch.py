@@ -1,10 +1,13 @@
 """Handing a sweep's jobs to Hydra's launcher, and seeing them through signals and the death of a worker."""
 
-import threading
+import _thread
+import signal
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from pathlib import Path
+from types import FrameType
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
@@ -16,10 +19,11 @@ from workbench.experiments import signals
 from workbench.experiments.composer import JOB_NUMBER, Composer, explaining
 from workbench.experiments.overrides import Override
 from workbench.experiments.sweeping import slurm
-from workbench.experiments.sweeping.board import Board
+from workbench.experiments.sweeping.board import Board, repeatedly
 from workbench.experiments.sweeping.worker import Worker
 
 _POLL_SECONDS = 0.05
+_PROGRESS_SECONDS = 0.5
 # After a signal, the jobs that are running get this long to save their results before they are killed.
 _GRACE_SECONDS = 10.0
 
@@ -44,16 +48,13 @@ def launch(
     def start(numbers: Sequence[int]) -> None:
         launcher.launch([[*map(str, jobs[number]), f"{JOB_NUMBER}={number}"] for number in numbers], 0)
 
-    def may_leave() -> bool:
-        return not board.marked("running") or signals.seconds_since_request() > _GRACE_SECONDS
-
     context.callbacks.on_multirun_start(config=config, config_name=composer.primary)
     with _watching(board, on_progress), suppress(KeyboardInterrupt):
         if uses_slurm(config):
             logs = Path(config.hydra.launcher.submitit_folder.partition("%")[0])
-            slurm.run_array(lambda: start(list(jobs)), logs, may_leave)
+            slurm.run_array(lambda: start(list(jobs)), logs, lambda: _may_leave(board))
         else:
-            with signals.raising_when(lambda _: may_leave()):
+            with _breaking_off(board), _shielding_workers(config):
                 _run_despite_deaths(start, list(jobs), board)
     if not signals.requested():
         for number in jobs.keys() - board.marked("done"):
@@ -90,26 +91,59 @@ def _record_loss(board: Board, number: int, reason: str) -> None:
     board.mark(number, "done")
 
 
+def _may_leave(board: Board) -> bool:
+    return signals.requested() and (not board.marked("running") or signals.seconds_since_request() > _GRACE_SECONDS)
+
+
 @contextmanager
-def _watching(board: Board, on_progress: Callable[[int], None]) -> Iterator[None]:
-    """Pass a request to stop on to the workers, and their progress on to the display."""
-    done = threading.Event()
+def _breaking_off(board: Board) -> Iterator[None]:
+    """After a signal, raise `KeyboardInterrupt` in the launcher once no job runs. joblib then ends its workers."""
+    armed = True
 
-    def watch() -> None:
-        while not done.wait(_POLL_SECONDS):
-            if signals.requested():
-                board.ask_to_stop()
+    def handle(number: int, frame: FrameType | None) -> None:
+        nonlocal armed
+        signals.request()
+        if armed and _may_leave(board):
+            armed = False
+            raise KeyboardInterrupt
 
-    def count() -> None:
-        while not done.wait(10 * _POLL_SECONDS):
-            on_progress(len(board.marked("done")))
+    def look() -> None:
+        if armed and _may_leave(board):
+            _thread.interrupt_main(signal.SIGTERM)
 
-    watchers = [threading.Thread(target=target, daemon=True) for target in (watch, count)]
-    for watcher in watchers:
-        watcher.start()
+    earlier = signal.signal(signal.SIGTERM, handle)
+    try:
+        with repeatedly(look, _POLL_SECONDS):
+            yield
+            armed = False
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
+@contextmanager
+def _shielding_workers(config: DictConfig) -> Iterator[None]:
+    """Block Ctrl-C in this thread, and so in the workers that it starts: they hear of it through the board."""
+    if not (config.hydra.launcher._target_.endswith(".JoblibLauncher") and hasattr(signal, "pthread_sigmask")):
+        yield
+        return
+    resource_tracker.ensure_running()  # Started later, it would lift the block.
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        done.set()
-        for watcher in watchers:
-            watcher.join()
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+@contextmanager
+def _watching(board: Board, on_progress: Callable[[int], None]) -> Iterator[None]:
+    """Pass a request to stop on to the workers, and their progress on to the display."""
+
+    def pass_on() -> None:
+        if signals.requested():
+            board.ask_to_stop()
+
+    with (
+        repeatedly(pass_on, _POLL_SECONDS),
+        repeatedly(lambda: on_progress(len(board.marked("done"))), _PROGRESS_SECONDS),
+    ):
+        yield

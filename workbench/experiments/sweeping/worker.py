@@ -8,8 +8,7 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -20,7 +19,7 @@ from workbench.experiments.composer import JOB_NUMBER
 from workbench.experiments.execution import ending_of, execute
 from workbench.experiments.job import load_plugins
 from workbench.experiments.store import tracking_uri
-from workbench.experiments.sweeping.board import Board, Ticket
+from workbench.experiments.sweeping.board import Board, Ticket, repeatedly
 from workbench.experiments.tracking import Tracker
 
 _log = logging.getLogger("workbench")
@@ -49,7 +48,7 @@ class Worker:
             if self.board.must_stop() or signals.requested():
                 return
             self.board.mark(number, "running")
-            with self._heeding_the_board():
+            with repeatedly(self._heed_the_board, _POLL_SECONDS):
                 self._run(self.board.ticket(number))
             self.board.mark(number, "done")
             self.board.unmark(number, "running")
@@ -72,29 +71,13 @@ class Worker:
         if tracker and tracker.failure:
             self.board.report_store_down()
 
-    @contextmanager
-    def _heeding_the_board(self) -> Iterator[None]:
-        done = threading.Event()
-
-        def watch() -> None:
-            while not done.wait(_POLL_SECONDS):
-                if self.board.must_stop():
-                    signals.request()
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
+    def _heed_the_board(self) -> None:
+        if self.board.must_stop():
+            signals.request()
 
 
 def _level_the_timings() -> None:
-    """Keep imports and the garbage of earlier jobs out of a job's time, or a worker's first would seem slowest."""
-    import workbench.collocation.form
-    import workbench.nodal.form  # noqa: F401
-
+    """Keep the garbage of imports and of earlier jobs out of this job's time."""
     gc.collect()
     gc.freeze()
 

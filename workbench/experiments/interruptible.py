@@ -1,0 +1,88 @@
+"""A descent that gives up its best control soon after a signal, whatever it is busy with.
+
+Python runs no signal handler during a call into compiled code, which on a large problem can last a minute, and numba
+and ctypes swallow or rewrap an exception that a handler raises inside them. So the descent has a thread of its own.
+It stops at its next iteration; if that is not soon, the point that it has reached is judged without it,
+and at last without a certificate, which may take as long as an iteration.
+"""
+
+import math
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, wait
+from functools import partial
+
+import numpy as np
+
+from workbench.descent.form import Form, Outcome
+from workbench.descent.history import History, Observer
+from workbench.descent.status import Ending, Status
+from workbench.experiments import signals
+from workbench.results.result import Result
+from workbench.results.verdict import judge
+from workbench.solving import Plan
+
+_POLL_SECONDS = 0.05
+_TURN_SECONDS = 0.35  # for each way to a result, before a rougher one is tried beside it
+
+
+class _Attempt(Future[Result]):
+    """A way to a result, on a thread that is left behind if another way is quicker."""
+
+    def __init__(self, work: Callable[[], Result]) -> None:
+        super().__init__()
+        self.thread = threading.Thread(target=self._do, args=(work,), name=signals.DESCENT_THREAD, daemon=True)
+        self.thread.start()
+
+    def _do(self, work: Callable[[], Result]) -> None:
+        try:
+            result = work()
+        except BaseException as error:
+            self.set_exception(error)
+        else:
+            self.set_result(result)
+
+
+def run_until_requested(plan: Plan, observers: Sequence[Observer]) -> Result:
+    """`plan.run`. It raises `KeyboardInterrupt` if there is no iteration to keep and kernels are still compiling."""
+    begun = False
+
+    def check(row: Mapping[str, float]) -> None:
+        nonlocal begun
+        begun = True
+        if signals.requested():
+            raise KeyboardInterrupt
+
+    descent = _Attempt(lambda: plan.run([*observers, check]))
+    turns = [True, False]
+    stand_ins: list[_Attempt] = []
+    while not wait([descent], _POLL_SECONDS).done:
+        for attempt in stand_ins:
+            # One may fail if the descent has changed the form under its hands.
+            if attempt.done() and not attempt.exception():
+                return attempt.result()
+        if turns and signals.seconds_since_request() > (1 + len(stand_ins)) * _TURN_SECONDS:
+            stand_ins.append(_Attempt(partial(_judged, plan, descent.thread, certified=turns.pop(0))))
+        if not begun and signals.seconds_since_request() > signals.WIND_DOWN_SECONDS:
+            raise KeyboardInterrupt
+    return descent.result()
+
+
+def _judged(plan: Plan, descent: threading.Thread, certified: bool) -> Result:
+    form, history = _state_of(descent)
+    ending, configuration, best = Ending(Status.INTERRUPTED, "Stopped by a signal."), plan.configuration, None
+    with np.errstate(all="ignore"):
+        if form and certified:
+            best = form.outcome()
+        elif form:
+            best = Outcome(form.control(), history.rows[-1]["functional"] if history.rows else math.nan, math.nan, None)
+        return judge(plan.problem, configuration.settings.stop, configuration.record, ending, best, history)
+
+
+def _state_of(descent: threading.Thread) -> tuple[Form | None, History]:
+    """The form and the history, which only the frame of `Plan.run` holds."""
+    stack = traceback.walk_stack(sys._current_frames()[descent.ident or 0])
+    state = next(frame.f_locals for frame, _ in stack if frame.f_code is Plan.run.__code__)
+    return state["form"], state["history"]
