@@ -88,3 +88,6 @@ class Settings:
     steepest: Steepest = field(default_factory=Steepest)
     seed: int = 0
     warm_start: str | None = None  # the folder of an earlier run
+
+    def __post_init__(self) -> None:
+        require(self.seed >= 0, "seed", self.seed, "0 or more")
