@@ -39,8 +39,8 @@ _MESHES_FOR_JUMPS = 6
 _CORRECTABLE = 1e-3
 # A violation is known well enough once its error is below this share of it.
 _VIOLATION_ERROR = 0.02
-# Finishing gets this share of the iterations that a mesh does.
-_FINISHING_SHARE = 0.3
+# A descent that is stuck far from any trajectory gets this many meshes.
+_MESHES_WHEN_STUCK = 3
 
 
 class Phase(Enum):
@@ -162,7 +162,7 @@ class Attempt:
         self.value, self.violation, self._errors = found.cost, violation, errors / allowed
         self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
         self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
-        if stage.stuck and stage.defect() > _LARGE_DEFECT:
+        if stage.stuck and stage.defect() > _LARGE_DEFECT and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final):
             self.phase = Phase.SPENT
 
     def _correct(self) -> None:
@@ -173,9 +173,7 @@ class Attempt:
         self._defects.append(stage.defect())
         diverges = len(self._defects) > 3 and self._defects[-1] > max(0.7 * self._defects[-3], 100 * _FINE_VIOLATION)
         costly = margin_cost(stage) > 2 * stop.cost_error or len(vanished_cells(stage.functional, stage.parts.point))
-        lost = stage.stuck or stage.iterations >= _FINISHING_SHARE * self._rule.mesh_iterations * (
-            1 + 2 * self._is_final
-        )
+        lost = stage.stuck or stage.iterations >= self._rule.finishing_iterations * (1 + self._is_final)
         if not (lost or ((diverges or costly) and not self._is_final)):
             return
         found = estimate(stage, self._audit, stage.functional.sizes.cost, False)

@@ -13,6 +13,8 @@ from workbench.collocation.stage import Stage
 _STATE_ERROR_WEIGHT = 0.01
 # Where the Lagrangian is linear in a control, a poor fit is charged as if it had this curvature.
 _LEAST_CURVATURE = 0.1
+# And this many times more for constant or continuous controls, whose multipliers do not show an arc hidden in a cell.
+_RIGID_SHAPE = 100.0
 # The mean squared misfit of a line on a cell, from the change of slope and from a jump between neighbours.
 _BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
 # A force below this, relative to the sizes, is the solver's noise.
@@ -87,7 +89,8 @@ def _misfit(stage: Stage, stiffness: Floats) -> Floats:
         squares[side] += (
             _BEND_MISFIT * np.minimum(np.abs(bends) * widths[side] ** 2, most) ** 2 + _JUMP_MISFIT * jumps**2
         )
-    misfit: Floats = (np.maximum(stiffness, _LEAST_CURVATURE * widths / point.edges[-1]) * squares).sum(axis=1) / 4
+    least = _LEAST_CURVATURE * (1.0 if stage.functional.transcription.control_shape == "linear" else _RIGID_SHAPE)
+    misfit: Floats = (np.maximum(stiffness, least * widths / point.edges[-1]) * squares).sum(axis=1) / 4
     return misfit
 
 

@@ -89,7 +89,7 @@ class Layout:
         self.damped, self.brittle = np.ones(width, bool), np.zeros(width, bool)
         self.damped[before], self.damped[clock], self.brittle[setters] = False, False, True
         self.damped[clock.start : clock.start + moving] = True
-        self._input_sizes = np.array([*sizes.states, *sizes.controls, *[sizes.time] * 3])
+        self._input_sizes = np.array([*sizes.states, *sizes.controls, sizes.time, sizes.time / cells, sizes.time])
         self.blocks = []
         for group, own, rows, kink_sizes in zip(transcription.groups, excesses, kinks, sizes.kinks, strict=True):
             cost_weight = 0.0 if group is transcription.checks else 1 / len(group.shares)

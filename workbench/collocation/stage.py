@@ -47,6 +47,10 @@ class CollocatedDirection(Protocol):
     def mesh_iterations(self) -> int:
         """After this many iterations a mesh is refined even though the descent on it has not ended."""
 
+    @property
+    def finishing_iterations(self) -> int:
+        """And after this many of finishing, which needs the descent to converge."""
+
     def metric(self, hessians: Floats, sizes: Floats) -> Floats:
         """The matrices of the programme, from the Lagrangian's Hessians, (..., variables, variables)."""
 

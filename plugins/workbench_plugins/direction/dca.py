@@ -17,7 +17,8 @@ class Dca(Collocated):
 
     starts: ClassVar[int] = 1
     explores: ClassVar[bool] = False
-    mesh_iterations: ClassVar[int] = 200
+    mesh_iterations: ClassVar[int] = 100
+    finishing_iterations: ClassVar[int] = 1000
 
     def metric(self, hessians: Floats, sizes: Floats) -> Floats:
         """The convex part of each Hessian: its negative eigenvalues belong to the part that is linearised."""

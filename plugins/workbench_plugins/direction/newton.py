@@ -23,6 +23,7 @@ class Newton(Collocated):
 
     explores: ClassVar[bool] = True
     mesh_iterations: ClassVar[int] = 50
+    finishing_iterations: ClassVar[int] = 20
 
     def __post_init__(self) -> None:
         require(self.starts >= 1, "direction.starts", self.starts, "1 or more")
