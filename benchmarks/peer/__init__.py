@@ -1,0 +1,1 @@
+"""The workbench against CasADi with IPOPT or fatrop, at their best."""
