@@ -32,7 +32,15 @@ class Tape(NamedTuple):
     def __call__(self, points: Floats) -> Floats:
         """The outputs, (outputs, points), at `points`, (inputs, points). Outside a domain they are NaN or inf."""
         values = np.empty((len(self.outputs), points.shape[1]))
-        _evaluate(self.code, self.constants, self.tables, self.outputs, np.ascontiguousarray(points, float), values)
+        _run(self.code, self.constants, self.tables, self.outputs, np.ascontiguousarray(points, float), values)
+        return values
+
+    def by_rows(self, points: Floats) -> Floats:
+        """The same with the inputs, and then the outputs, along the last axis of an array of any shape."""
+        values = np.empty((*points.shape[:-1], len(self.outputs)))
+        if values.size:
+            rows = (points.reshape(-1, self.inputs), values.reshape(-1, len(self.outputs)))
+            _evaluate_rows(self.code, self.constants, self.tables, self.outputs, *rows)
         return values
 
 
@@ -172,7 +180,7 @@ def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
 
 
 @kernel
-def _evaluate(code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats) -> None:
+def _run(code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats) -> None:
     inputs, total = points.shape
     slots = np.empty((inputs + len(constants) + len(code), min(_BLOCK, total)))
     for row in range(len(constants)):
@@ -187,3 +195,10 @@ def _evaluate(code: Ints, constants: Floats, tables: Floats, outputs: Ints, poin
         for row in range(len(outputs)):
             for k in range(count):
                 values[row, begin + k] = slots[outputs[row], k]
+
+
+@kernel
+def _evaluate_rows(
+    code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats
+) -> None:
+    _run(code, constants, tables, outputs, points.T, values.T)

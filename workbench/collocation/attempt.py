@@ -8,19 +8,24 @@ import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
+from workbench.collocation.damping import Damping
 from workbench.collocation.estimate import Estimate, estimate, margin_cost
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
+from workbench.collocation.functional import Evaluation, Functional, Sizes
 from workbench.collocation.point import Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
-from workbench.collocation.sizing import outgrown, sizes_along
-from workbench.collocation.stage import FIRST_PROXIMAL, CollocatedDirection, Stage
+from workbench.collocation.rule import Rule
+from workbench.collocation.sizing import cost_size, outgrown, sizes_along
+from workbench.collocation.stage import Stage
 from workbench.collocation.starts import following
-from workbench.collocation.transcription import Transcription
+from workbench.collocation.transcription import Formulas, Transcription
 from workbench.descent.settings import Settings
 from workbench.errors import DomainError
 from workbench.simulation.simulate import TOLERANCE
 
 TERMS = ("endpoint", "path", "integral")
+# The first proximal term; a convex model needs next to none.
+_FIRST_PROXIMAL, _CONVEX_PROXIMAL = 0.1, 1e-5
 # A descent on a mesh ends with the step that promises less than this share of the cost, at a residual below the next.
 _SMALL_DECREASE, _SMALL_RESIDUAL = 2e-4, 0.1
 # Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
@@ -58,16 +63,19 @@ class Attempt:
     def __init__(
         self,
         transcription: Transcription,
-        rule: CollocatedDirection,
+        rule: Rule,
         settings: Settings,
         start: tuple[Point, Ints],
-        known: Point | None = None,
+        known: Evaluation | None = None,
     ) -> None:
         """A `known` solution gives better sizes than the starting point does."""
         self._transcription, self._rule, self._settings = transcription, rule, settings
         self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
-        sizes = sizes_along(transcription, known or start[0], "rival" if known else "guess")
-        self.stage = Stage(transcription, rule, *start, sizes, FIRST_PROXIMAL)
+        formulas = transcription.formulas_at(start[0])
+        sample = (known.point, (known.inputs, known.outputs)) if known else (start[0], formulas)
+        sizes = sizes_along(transcription, *sample, "rival" if known else "guess")
+        damping = Damping(_CONVEX_PROXIMAL if transcription.convex else _FIRST_PROXIMAL)
+        self.stage = self._stage(*start, formulas, sizes, damping, None)
         self.phase, self.meshes = Phase.DESCENDING, 1
         self.value = self.error = self.violation = math.inf
         self.settled = self._weights_rose = False
@@ -91,11 +99,11 @@ class Attempt:
         ended = self._has_ended()
         if self.phase is Phase.FINISHING:
             self._correct()
-        elif not self.stage.solved_programme and self.stage.defect() > _LARGE_DEFECT and not ended:
+        elif not self.stage.last.step.solution.converged and self.stage.parts.defect > _LARGE_DEFECT and not ended:
             self._rejoin_the_system()
         elif ended:
             self._review()
-        elif outgrown(self.stage.functional.sizes, self.stage.parts):
+        elif outgrown(self.stage.functional.sizes, self.stage.parts.point):
             self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
 
     def refine(self) -> None:
@@ -123,25 +131,27 @@ class Attempt:
         return len(self.stage.parts.gaps) >= self._transcription.most_cells or self.meshes >= _MOST_MESHES
 
     def _has_ended(self) -> bool:
-        stage, direction = self.stage, self.stage.direction
-        assert direction is not None
-        terms = stage.terms(stage.parts, self.weights)
+        stage, direction = self.stage, self.stage.last
+        terms = stage.terms(self.weights)
         magnitude = max(sum(map(abs, terms.values())) / stage.functional.sizes.cost, 0.01)
-        small = abs(direction.decrease) <= _SMALL_DECREASE * magnitude and stage.solved_programme
+        small = abs(direction.decrease) <= _SMALL_DECREASE * magnitude and direction.step.solution.converged
         feasible, was_settled = max(stage.parts.violations.values()) <= self.tolerance, self.settled
-        self.settled = stage.stuck or (small and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0))
-        if feasible and not self._transcription.problem.has_cost and stage.defect() <= 0.1 * _LARGE_DEFECT:
+        self.settled = stage.damping.stuck or (
+            small and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0)
+        )
+        self.settled |= feasible and stage.left <= _SMALL_DECREASE**1.25 * magnitude
+        if feasible and not self._transcription.problem.has_cost and stage.parts.defect <= 0.1 * _LARGE_DEFECT:
             return True
         # A point that breaks the constraints is left only when the penalty rule has seen that and let it stand.
         ended = self.settled and (feasible or (was_settled and not self._weights_rose))
-        return ended or stage.stuck or stage.iterations >= self._rule.mesh_iterations
+        return ended or stage.damping.stuck or stage.iterations >= self._rule.mesh_iterations
 
     def _review(self) -> None:
         """Compare the iterate with the true system, and decide whether its mesh will do."""
         stage, wanted, has_cost = self.stage, self._settings.stop.cost_error, self._transcription.problem.has_cost
         functional, point, violation = stage.functional, stage.parts.point, self._violation()
         self._audit = audit(functional, stage.parts, _ROUGH_INTEGRATION, self._settings.stop.constraint_error)
-        cost = sizes_along(self._transcription, point, "solution").cost
+        cost = cost_size(self._transcription, stage.parts.outputs, "solution")
         found: Estimate = estimate(stage, self._audit, cost, bool(violation))
         if violation:
             allowed, change = _VIOLATION_ERROR * violation, abs(violation - self.violation)
@@ -154,15 +164,21 @@ class Attempt:
         converged = self._calm > (errors.sum() > 30 * allowed) and found.drift.sum() <= min(
             20 * allowed, max(allowed, _CORRECTABLE)
         )
-        self._switches = new_switches(functional, point, stage.curvatures()) if has_cost or violation else []
+        self._switches = (
+            new_switches(functional, point, stage.last.programme.curvatures()) if has_cost or violation else []
+        )
         eventful = (self._switches and self.meshes <= _MESHES_FOR_JUMPS) or (
             change > allowed and len(vanished_cells(functional, point))
         )
-        accurate = (converged or errors.sum() <= allowed) and not eventful and stage.defect() <= _LARGE_DEFECT
+        accurate = (converged or errors.sum() <= allowed) and not eventful and stage.parts.defect <= _LARGE_DEFECT
         self.value, self.violation, self._errors = found.cost, violation, errors / allowed
         self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
         self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
-        if stage.stuck and stage.defect() > _LARGE_DEFECT and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final):
+        if (
+            stage.damping.stuck
+            and stage.parts.defect > _LARGE_DEFECT
+            and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final)
+        ):
             self.phase = Phase.SPENT
 
     def _correct(self) -> None:
@@ -170,10 +186,10 @@ class Attempt:
         stage, stop = self.stage, self._settings.stop
         self._audit = audit(stage.functional, stage.parts, TOLERANCE, stop.constraint_error)
         stage.correct(self._audit.corrections)
-        self._defects.append(stage.defect())
+        self._defects.append(stage.parts.defect)
         diverges = len(self._defects) > 3 and self._defects[-1] > max(0.7 * self._defects[-3], 100 * _FINE_VIOLATION)
         costly = margin_cost(stage) > 2 * stop.cost_error or len(vanished_cells(stage.functional, stage.parts.point))
-        lost = stage.stuck or stage.iterations >= self._rule.finishing_iterations * (1 + self._is_final)
+        lost = stage.damping.stuck or stage.iterations >= self._rule.finishing_iterations * (1 + self._is_final)
         if not (lost or ((diverges or costly) and not self._is_final)):
             return
         found = estimate(stage, self._audit, stage.functional.sizes.cost, False)
@@ -188,7 +204,7 @@ class Attempt:
         self.meshes += 2
 
     def _violation(self) -> float:
-        violation, defect = sum(self.stage.parts.violations.values()), self.stage.defect()
+        violation, defect = sum(self.stage.parts.violations.values()), self.stage.parts.defect
         return (violation > len(TERMS) * self.tolerance) * violation + (defect > _LARGE_DEFECT) * defect
 
     def _rejoin_the_system(self) -> None:
@@ -199,18 +215,25 @@ class Attempt:
 
     def _move_to(self, point: Point, joints: Ints, tied: Flags | None = None, restart: bool = True) -> None:
         """Go on in a new stage, as the same descent unless this is a `restart`. Only a finishing stage is `tied`."""
-        old = self.stage
-        sizes = sizes_along(self._transcription, point, "solution" if restart else "guess")
-        proximal = (
-            min(max(old.proximal, 1e-6), 1e-3) if restart else old.proximal * old.functional.sizes.cost / sizes.cost
-        )
-        if self._transcription.undefined_at(point):
+        old, transcription = self.stage, self._transcription
+        if transcription.undefined_at(point):
             # Between the old nodes the iterate may leave a formula's domain; the true system does not.
-            point = following(self._transcription, point.edges, point.controls, aimed=False)
-            if fault := self._transcription.undefined_at(point):
+            point = following(transcription, point.edges, point.controls, aimed=False)
+            if fault := transcription.undefined_at(point):
                 raise DomainError(f"On a finer mesh, {fault}.")
-        new = Stage(self._transcription, self._rule, point, joints, sizes, proximal, tied)
+        formulas, sizes = transcription.formulas_at(point), old.functional.sizes
+        if tied is None or self.meshes == 1:
+            sizes = sizes_along(transcription, point, formulas, "solution" if restart else "guess")
+        conversion, proximal = old.functional.sizes.cost / sizes.cost, old.damping.proximal
+        damping = Damping(min(max(proximal, 1e-6), 1e-3), 0.02) if restart else Damping(proximal * conversion)
+        new = self._stage(point, joints, formulas, sizes, damping, tied)
         multipliers = carried_multipliers(old.multipliers, old.layout, old.parts.point, new.layout, point.edges)
-        duals = multipliers.duals * old.functional.sizes.cost / sizes.cost
-        new.adopt(multipliers._replace(duals=duals), 0.02 if restart else 1.0, 0 if restart else old.iterations)
+        new.multipliers = multipliers._replace(duals=multipliers.duals * conversion)
+        new.iterations = 0 if restart else old.iterations
         self.stage, self.settled = new, False
+
+    def _stage(
+        self, point: Point, joints: Ints, formulas: Formulas, sizes: Sizes, damping: Damping, tied: Flags | None
+    ) -> Stage:
+        functional = Functional(self._transcription, point.widths, joints, sizes, tied is not None)
+        return Stage(self._rule, functional, functional.given(point, *formulas), damping, tied)

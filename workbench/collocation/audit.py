@@ -47,7 +47,9 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
     new = old._replace(ends=states[:, -1] - point.states[:-1] - point.increments.sum(axis=1) / 2)
     extremes = bulges = np.empty((2, cells, 0))
     if checks := transcription.checks:
-        true = checks.outputs_at(checks.inputs_with(point, states[:, ::2], checks.shares))[..., : checks.formulas]
+        true = checks.outputs_at(checks.inputs_with(point, states[:, ::2], checks.places.shares))[
+            ..., : checks.formulas
+        ]
         lowest, highest = passage.lowest.reshape(by_cell).min(axis=1), passage.highest.reshape(by_cell).max(axis=1)
         extremes, bulges = (
             np.stack([lowest, highest]),

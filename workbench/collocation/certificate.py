@@ -4,36 +4,47 @@ The condition is -w ∈ ∂φ for every vertex w of the superdifferential, where
 The multipliers of a step name one element of each set; the residual is the length of their sum.
 """
 
+import math
+
 import numpy as np
 
 from workbench.arrays import Floats
 from workbench.collocation.staged import HIGH, LOW, Solution, Staged
+from workbench.compiled import kernel
 
 # Multipliers above this size make the residual relative to them, since rounding errors grow with them.
 _LARGE_MULTIPLIER = 100.0
 
 
-def pointwise_residual(qp: Staged, solution: Solution) -> Floats:
-    """The residual in each cell at the programme's own point, w = 0. It does not rely on the programme being solved."""
-    width, states = len(qp.sizes), qp.transition.shape[1]
-    duals, costates = solution.duals, solution.costates
-    slope = qp.objective[:, :, -1] + (duals[:, None, width:] @ qp.rows + costates[:, None] @ qp.transition)[:, 0]
-    slope[1:, :states] -= costates[:-1]
-    slope[0, :states] = 0.0
-    slope = (slope[:, :width] * qp.sizes + duals[:, :width]) * qp.live
-    # The time of a switch is one number, not a function of time.
-    slope[:, qp.brittle] *= np.sqrt(qp.ridge)[:, None]
-    # A multiplier belongs to the subdifferential only if its limit is active.
-    slack = np.where(duals > 0, qp.limits[..., HIGH], -qp.limits[..., LOW])
-    slack[:, width:] -= np.sign(duals[:, width:]) * qp.rows[..., -1]
-    misplaced = np.minimum(np.abs(duals) / qp.ridge[:, None], np.maximum(slack, 0.0))
-    largest = np.abs(costates * qp.sizes[:states]).max() / _LARGE_MULTIPLIER
-    residual: Floats = np.sqrt(
-        (slope**2).sum(axis=1) / (qp.ridge * max(largest, 1.0)) ** 2 + (misplaced**2).sum(axis=1)
-    )
-    return residual
+@kernel
+def pointwise_residual(qp: Staged, solution: Solution) -> tuple[Floats, float]:
+    """The residual in each cell at the programme's own point, w = 0, and its L² norm.
 
-
-def norm(residual: Floats, qp: Staged) -> float:
-    """The L² norm over the horizon."""
-    return float(np.sqrt(residual**2 @ qp.ridge))
+    It holds for any multipliers, so it does not rely on the programme being solved.
+    """
+    (cells, width), states = qp.live.shape, qp.transition.shape[1]
+    residual, total, largest = np.empty(cells), 0.0, 1.0
+    for k in range(cells):
+        for i in range(states):
+            largest = max(largest, abs(solution.costates[k, i]) * qp.sizes[i] / _LARGE_MULTIPLIER)
+    for k in range(cells):
+        squares = 0.0
+        for j in range(0 if k else states, width):
+            if not qp.live[k, j]:
+                continue
+            slope = qp.objective[k, j, width] - (solution.costates[k - 1, j] if j < states else 0.0)
+            for i in range(states):
+                slope += solution.costates[k, i] * qp.transition[k, i, j]
+            for r in range(qp.rows.shape[1]):
+                slope += solution.duals[k, width + r] * qp.rows[k, r, j]
+            # The time of a switch is one number, not a function of time.
+            share = math.sqrt(qp.ridge[k]) if qp.brittle[j] else qp.ridge[k]
+            squares += ((slope * qp.sizes[j] + solution.duals[k, j]) / (share * largest)) ** 2
+        for r in range(qp.limits.shape[1]):
+            # A multiplier belongs to the subdifferential only if its limit is active.
+            dual, value = solution.duals[k, r], qp.rows[k, r - width, width] if r >= width else 0.0
+            slack = qp.limits[k, r, HIGH] - value if dual > 0 else value - qp.limits[k, r, LOW]
+            squares += min(abs(dual) / qp.ridge[k], max(slack, 0.0)) ** 2
+        residual[k] = math.sqrt(squares)
+        total += squares * qp.ridge[k]
+    return residual, math.sqrt(total)

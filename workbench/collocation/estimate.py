@@ -44,7 +44,7 @@ def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Es
         forces = stage.multipliers.weights[1][..., : functional.transcription.paths]
         cost += np.vdot(forces, new.paths - old.paths)
         drift += _path_drift(stage, audit, np.abs(forces).sum(axis=1) / unit)
-    stiffness = np.abs(stage.curvatures()) * sizes.controls**2 / unit
+    stiffness = np.abs(stage.last.programme.curvatures()) * sizes.controls**2 / unit
     misfit = _misfit(stage, stiffness) + _hidden_arcs(stage, stiffness, sizes.cost / unit)
     drift, misfit = (np.where(np.isfinite(error), np.minimum(error, 1.0), 1 / len(drift)) for error in (drift, misfit))
     return Estimate(float(cost if np.isfinite(cost) and not violated else stage.parts.cost), drift, misfit)
@@ -100,15 +100,15 @@ def _hidden_arcs(stage: Stage, stiffness: Floats, conversion: float) -> Floats:
     There a control rests on a bound or a kink, and the multiplier that holds it changes sign before the cell ends.
     """
     layout, duals = stage.layout, conversion * stage.multipliers.duals
-    nodes, cells = layout.blocks[0], len(duals)
+    lifted, cells = layout.blocks[0].places.lifted, len(duals)
     if stage.functional.transcription.control_shape != "linear":
         return np.zeros(cells)
     gains = _gain_beyond(duals[:, layout.controls].reshape(cells, 2, -1), _BOUND_DENSITY, stiffness)
-    if len(nodes.sites.lifted):
-        rows = duals[:, nodes.kinks].reshape(cells, 2, -1)[..., nodes.sites.lifted]
-        excesses = duals[:, nodes.excesses].reshape(rows.shape)
-        resting = np.minimum(np.abs(rows), np.abs(excesses)) > _UNFELT * layout.ridge[:, None, None]
-        positive = stage.sides()[..., nodes.sites.lifted] > 0
+    if len(lifted):
+        rows = duals[:, layout.kinks[0]].reshape(cells, 2, -1)[..., lifted]
+        excesses = duals[:, layout.excesses[0]].reshape(rows.shape)
+        resting = np.minimum(np.abs(rows), np.abs(excesses)) > _UNFELT * layout.frame.ridge[:, None, None]
+        positive = stage.last.programme.sides()[..., lifted] > 0
         # One multiplier keeps the switching function from falling, and the other from rising.
         for pulls in (np.where(positive, rows, excesses), np.where(positive, excesses, rows)):
             gains += _gain_beyond(2 * pulls * resting, _KINK_DENSITY, stiffness.min(axis=1, keepdims=True))

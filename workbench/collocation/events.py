@@ -106,7 +106,7 @@ def crossings(functional: Functional, point: Point, states: Floats) -> Crossings
     inputs = nodes.inputs_with(point, states, SAMPLES)
     values = nodes.outputs_at(inputs)[..., nodes.formulas :] / functional.sizes.kinks[0]
     resting = np.abs(values[:, 2:5]).min(axis=1) < _RESTING
-    changes = (values[:, :-1] * values[:, 1:] < 0) & ~(resting & nodes.reads_unknowns)[:, None]
+    changes = (values[:, :-1] * values[:, 1:] < 0) & ~(resting & nodes.places.reads_unknowns)[:, None]
     cells, samples, kinks = np.nonzero(changes & (np.abs(np.diff(values, axis=1)) > _RESTING))
     first, second = values[cells, samples, kinks], values[cells, samples + 1, kinks]
     begin, span = inputs[cells, samples], inputs[cells, samples + 1] - inputs[cells, samples]
@@ -116,7 +116,10 @@ def crossings(functional: Functional, point: Point, states: Floats) -> Crossings
     # The switching function of a table also changes sign where it leaps from one row to the next.
     real = np.abs(miss) < 0.2
     times = begin[:, -3] + np.clip(share + miss, 0.0, 1.0) * span[:, -3]
-    timed, by_state = ~nodes.reads_unknowns[kinks], nodes.reads_unknowns[kinks] & ~nodes.reads_control[kinks]
+    timed, by_state = (
+        ~nodes.places.reads_unknowns[kinks],
+        nodes.places.reads_unknowns[kinks] & ~nodes.places.reads_control[kinks],
+    )
     joints = np.where(timed & (not functional.transcription.free_horizon), Joint.PINNED, Joint.PLAIN)
     if (by_state & real).sum() <= _MOST_FOLLOWED:
         joints[by_state] = Joint.CROSSING

@@ -10,7 +10,7 @@ from workbench.collocation.attempt import Attempt, Phase
 from workbench.collocation.opening import starting_points
 from workbench.collocation.point import Point
 from workbench.collocation.race import Race
-from workbench.collocation.transcription import Transcription, is_convex
+from workbench.collocation.transcription import Transcription
 from workbench.descent.components import Components, Reweighting, Violations
 from workbench.descent.form import Certificate, Measurement, Outcome, Proposal
 from workbench.descent.guard import blaming
@@ -40,10 +40,10 @@ class CollocatedForm:
     def __init__(
         self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
-        self._problem, self._stop, self._convex = problem, settings.stop, is_convex(problem)
+        self._problem, self._stop = problem, settings.stop
         self._transcription = Transcription(problem, components.interpolation.control_shape, settings.mesh.max_cells)
         points = starting_points(self._transcription, settings, warm_start)
-        starts = 1 if self._convex or warm_start else components.direction.starts
+        starts = 1 if self._transcription.convex or warm_start else components.direction.starts
         self._race = Race(self._transcription, components.direction, settings, points, starts)
         present = {
             "endpoint": not all(end.is_free for end in problem.end),
@@ -64,11 +64,11 @@ class CollocatedForm:
 
         def predicted(weights: Mapping[str, float]) -> dict[str, float]:
             with blaming("direction"):
-                return self._present(attempt.stage.step_for(attempt.weights | dict(weights)).model.violations)
+                return self._present(attempt.stage.step_for(attempt.weights | dict(weights))[1].model.violations)
 
         weights, current = self._present(attempt.weights), self._present(attempt.stage.parts.violations)
         # The step closes the gaps in the dynamics too, and they may come out as violations.
-        defect = attempt.stage.functional.defect(attempt.stage.parts) * (not attempt.settled)
+        defect = attempt.stage.parts.defect * (not attempt.settled)
         current = {term: amount + defect for term, amount in current.items()}
         return Violations(
             iteration, weights, current, dict.fromkeys(weights, attempt.tolerance), attempt.settled, predicted
@@ -89,11 +89,11 @@ class CollocatedForm:
         stage, weights = self._attempt.stage, self._attempt.weights
         with blaming("direction"):
             direction = stage.find(weights)
-            return Proposal(stage.ray(direction, weights), direction.stationarity)
+            return Proposal(stage.ray(weights), direction.stationarity)
 
     def measure(self) -> Measurement:
         stage, weights = self._attempt.stage, self._attempt.weights
-        sizes, terms = stage.functional.sizes, stage.terms(stage.parts, weights)
+        sizes, terms = stage.functional.sizes, stage.terms(weights)
         on_states = float((stage.state_weights * sizes.states).max() / sizes.cost)
         shown = {term: value for term, value in terms.items() if term not in weights or term in self._terms}
         return Measurement(
@@ -102,7 +102,7 @@ class CollocatedForm:
 
     def conclude(self) -> Ending | None:
         if self._exhausted:
-            if self._race.least_violation > self._attempt.tolerance and not self._attempt.stage.stuck:
+            if self._race.least_violation > self._attempt.tolerance and not self._attempt.stage.damping.stuck:
                 tried = f", from any of {self._race.starts} starts" if self._race.starts > 1 else ""
                 return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
             return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")
@@ -134,7 +134,7 @@ class CollocatedForm:
 
     def _outcome_of(self, attempt: Attempt, control: Control) -> Outcome:
         stage, direction = attempt.stage, attempt.stage.direction
-        functional = sum(stage.terms(stage.parts, attempt.weights).values())
+        functional = sum(stage.terms(attempt.weights).values())
         if direction is None:
             return Outcome(control, functional, math.nan, None)
         # The multipliers of the collocation equations are the costates at the nodes, times the quadrature weight.
@@ -148,12 +148,11 @@ class CollocatedForm:
     def _solution(self) -> Ending | None:
         """The stopping test: the minimum condition holds, and the true system meets the constraints."""
         attempt, stop = self._attempt, self._stop
-        stage, direction = attempt.stage, attempt.stage.direction
-        assert direction is not None
+        stage, direction = attempt.stage, attempt.stage.last
         patience = min(_FIRST_PATIENCE * 2.0**stage.iterations, _LAST_PATIENCE)
         stationary = direction.stationarity <= stop.stationarity and direction.decrease <= patience * stop.cost_error
         stationary |= not self._problem.has_cost
-        if stage.defect() > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
+        if stage.parts.defect > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
             return None
         controls = (self._control(stage.parts.point, snap) for snap in (_SNAP, 0.0))
         control = next((control for control in controls if simulate(self._problem, control).meets(stop)), None)
@@ -175,7 +174,7 @@ class CollocatedForm:
         if not self._problem.has_cost:
             return "The control meets every constraint."
         text = "The control meets every constraint and the minimum condition."
-        if self._convex:
+        if self._transcription.convex:
             return f"{text} The problem is convex, so the minimum is global."
         if not exhaustive:
             text += " Of the superdifferential's many vertices, two opposite ones were tried."
@@ -189,7 +188,7 @@ class CollocatedForm:
         if not stage.parts.cost < -math.sqrt(_RUNAWAY) * scales.cost:
             return False
         growth = max((np.abs(point.controls) / scales.controls).max(initial=0.0), point.edges[-1] / scales.time)
-        broken = stage.functional.defect(stage.parts) + sum(stage.parts.violations.values())
+        broken = stage.parts.defect + sum(stage.parts.violations.values())
         return bool(growth > _RUNAWAY and broken < _WORTH_INTEGRATING)
 
     def _control(self, point: Point, snap: float) -> Control:

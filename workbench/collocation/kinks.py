@@ -6,71 +6,177 @@ A kink is |s| = side·s + excess, and ν is the Lagrangian's derivative by |s|. 
 - Otherwise the excess is zero, so the kink is replaced by its side: a vertex of the superdifferential where ν < 0.
   Crossing it is charged ν where that is positive, which is exact for the Lagrangian, and is free where it is not.
 - A *held* kink may not be crossed. That keeps the model true to first order on a kink that is not exact.
+
+Arrays are (cells, sites, kinks). ν is per unit of the kink's size, and relative to its cell's share of the cost.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Flags, Floats
-from workbench.collocation.sites import Sites
+from workbench.arrays import Flags, Floats, Ints
+from workbench.collocation.functional import Demands
+from workbench.collocation.layout import Block
+from workbench.collocation.staged import PRICE, SHARE, Solution
+from workbench.compiled import inner_kernel, kernel
 
 # A switching function this close to zero, relative to its size, is on its kink.
-_ON_KINK = 1e-6
-# Multipliers below this, relative to the cost, are noise.
-NEGLIGIBLE = 1e-6
+_NEAR = 1e-6
+# Multipliers below this, or differences between them below this share, are noise.
+_NEGLIGIBLE, _NEGLIGIBLE_SHARE = 1e-6, 1e-3
 # An excess this far above |s| - side·s was bought for its own sake.
 _INFLATED = 1e-4
-# The charge that holds a kink, relative to the largest multiplier.
+# The charge that holds a kink, relative to the largest ν.
 _HOLD = 100.0
 
-
-def sides_of(switches: Floats, sizes: Floats, leans: Floats) -> tuple[Floats, Flags]:
-    """The side of each kink and whether the point is on it; there, `leans` decides."""
-    on_kink = np.abs(switches) <= _ON_KINK * sizes
-    return np.where(on_kink, leans, np.sign(switches)), on_kink
+# The bits of a kink's mode. An excess is safe if it can only tighten constraints.
+_ON_KINK, _MUST_HOLD, _EXACT, _SAFE = 1, 2, 4, 8
 
 
-class Treatment:
-    """Arrays are (cells, sites, kinks). `nu` is per unit of the kink's size and relative to its cell's share of the cost."""
+class Treatment(NamedTuple):
+    sides: Floats
+    modes: Ints
+    charges: Floats  # for crossing a kink that is not exact
+    hold: float
 
-    def __init__(self, sites: Sites, sides: Floats, on_kink: Flags, nu: Floats, tightens: Flags, wary: bool) -> None:
-        self.sides, self.nu = sides, nu
-        self.on_kink = on_kink & sites.reads_unknowns
-        # A state passes through a kink in one cell or two, so there a free crossing is an error of second order.
-        convex, lifted = nu > NEGLIGIBLE, np.zeros(sites.kinks, bool)
-        lifted[sites.lifted] = True
-        self._must_hold = self.on_kink & (wary | sites.reads_control & (lifted | ~convex))
-        self.exact = lifted & (convex | tightens | self._must_hold & (nu >= -NEGLIGIBLE))
-        self._inflatable = ~tightens
-        self._crossing = np.where(convex & sites.reads_unknowns, nu, 0.0)
 
-    def prices(self) -> Floats:
-        """The price of a unit of violation of each kink's row."""
-        hold = _HOLD * max(1.0, np.abs(self.nu).max(initial=0.0))
-        return np.where(self.exact, np.inf, np.where(self._must_hold, hold, self._crossing))
+@kernel
+def arguments_at(block: Block, inputs: Floats, outputs: Floats, leans: Floats, weights: Floats) -> Floats:
+    """The arguments of a group's derivatives. On a kink, `leans` decides the side."""
+    first, kinks = inputs.shape[2], leans.shape[2]
+    arguments = np.empty((len(inputs), inputs.shape[1], first + kinks + weights.shape[2]))
+    for k in range(len(inputs)):
+        for site in range(inputs.shape[1]):
+            for i in range(first):
+                arguments[k, site, i] = inputs[k, site, i]
+            for i in range(kinks):
+                switch = outputs[k, site, block.places.formulas + i]
+                on_kink = abs(switch) <= _NEAR * block.kink_sizes[i]
+                arguments[k, site, first + i] = leans[k, site, i] if on_kink else math.copysign(1.0, switch)
+            for i in range(weights.shape[2]):
+                arguments[k, site, first + kinks + i] = weights[k, site, i]
+    return arguments
 
-    def lagrangian_charge(self, rows: Floats) -> Floats:
-        """What the crossings that are not exact add to the Lagrangian, given the rows' values after a step."""
-        charge: Floats = np.where(self.exact, 0.0, self._crossing) * np.maximum(-rows, 0.0)
-        return charge
 
-    def withdraw(self, excesses: Floats, rows: Floats, nu: Floats) -> bool:
-        """Stop treating as exact the kinks whose excess the programme has inflated; say whether there were any."""
-        inflated = self.exact & self._inflatable & (np.minimum(excesses, rows) > _INFLATED) & (nu < -NEGLIGIBLE)
-        self.exact &= ~inflated
-        self._crossing[inflated] = 0.0
-        return bool(inflated.any())
+@inner_kernel
+def _only_tightens(effects: Floats, column: int, demands: Demands, cell: int) -> bool:
+    for i in range(len(demands.path_sizes)):
+        if (effects[i, column] > 0 and demands.paths[0, cell, 1, i] > -math.inf) or (
+            effects[i, column] < 0 and demands.paths[1, cell, 1, i] < math.inf
+        ):
+            return False
+    return True
 
-    def doubts(self, rows: Floats, pulls: Floats, nu: Floats) -> Floats:
-        """By how much the other side of each kink promises descent, where a step ends on it.
 
-        `pulls` are the rows' multipliers. The slope that they stand for is a subgradient only if they are at most ν.
-        """
-        return np.where(
-            (np.abs(rows) <= 2 * _ON_KINK) & self.on_kink,
-            np.maximum(pulls - nu - 1e-3 * np.abs(nu) - NEGLIGIBLE, 0.0),
-            0.0,
-        )
+@kernel
+def treat(
+    block: Block,
+    demands: Demands,
+    ridge: Floats,
+    arguments: Floats,
+    outputs: Floats,
+    jacobian: Floats,
+    slopes: Floats,
+    wary: bool,
+) -> Treatment:
+    """Choose each kink's mode from the Lagrangian's `slopes` by it. A `wary` choice holds all that the point is on."""
+    places, inputs = block.places, jacobian.shape[3] - len(block.places.lifted)
+    sides, modes, charges, largest = (
+        np.empty(slopes.shape),
+        np.zeros(slopes.shape, np.int64),
+        np.zeros(slopes.shape),
+        1.0,
+    )
+    for k in range(len(slopes)):
+        for site in range(slopes.shape[1]):
+            lifted = 0
+            for i in range(slopes.shape[2]):
+                sides[k, site, i] = arguments[k, site, inputs + i]
+                if not places.reads_unknowns[i]:
+                    continue
+                nu = slopes[k, site, i] * block.kink_sizes[i] / (demands.cost_size * ridge[block.first_cell + k])
+                nu = nu if math.isfinite(nu) else 0.0
+                is_lifted, convex = lifted < len(places.lifted) and places.lifted[lifted] == i, nu > _NEGLIGIBLE
+                on_kink = abs(outputs[k, site, places.formulas + i]) <= _NEAR * block.kink_sizes[i]
+                # A state passes through a kink in a cell or two, so there a free crossing is an error of second order.
+                hold = on_kink and (wary or (places.reads_control[i] and (is_lifted or not convex)))
+                safe = (
+                    is_lifted
+                    and places.cost_weight == 0
+                    and _only_tightens(jacobian[k, site], inputs + lifted, demands, k)
+                )
+                exact = is_lifted and (convex or safe or (hold and nu >= -_NEGLIGIBLE))
+                modes[k, site, i] = _ON_KINK * on_kink + _MUST_HOLD * hold + _EXACT * exact + _SAFE * safe
+                charges[k, site, i] = nu * convex
+                largest, lifted = max(largest, abs(nu)), lifted + is_lifted
+    return Treatment(sides, modes, charges, _HOLD * largest)
 
-    def leans(self, rows: Floats, excesses: Floats) -> Floats:
-        """The side that a step leads to, where it leads anywhere."""
-        return np.where(rows - excesses < -2 * _ON_KINK, -self.sides, self.sides)
+
+@kernel
+def price(block: Block, treatment: Treatment, ridge: Floats, limits: Floats, live: Flags) -> None:
+    """Enter the kinks' rows and excesses into a programme's limits and live variables."""
+    lifted, (cells, sites, kinks) = block.places.lifted, treatment.modes.shape
+    for k in range(cells):
+        cell = block.first_cell + k
+        for site in range(sites):
+            for i in range(kinks):
+                mode = treatment.modes[k, site, i]
+                charge = (
+                    math.inf
+                    if mode & _EXACT
+                    else treatment.hold
+                    if mode & _MUST_HOLD
+                    else treatment.charges[k, site, i]
+                )
+                limits[cell, block.kinks + site * kinks + i, PRICE] = charge * ridge[cell]
+                limits[cell, block.kinks + site * kinks + i, SHARE] = min(charge, 1.0) * ridge[cell]
+            for index in range(len(lifted)):
+                column = block.excesses + site * len(lifted) + index
+                live[cell, column] = treatment.modes[k, site, lifted[index]] & _EXACT != 0
+                limits[cell, column, PRICE] = math.inf if live[cell, column] else 0.0
+
+
+@kernel
+def review(
+    block: Block,
+    treatment: Treatment,
+    cost_size: float,
+    ridge: Floats,
+    solution: Solution,
+    outputs: Floats,
+    slopes: Floats,
+) -> tuple[Floats, Flags, float, bool]:
+    """Judge the treatment by a step, given the model's `outputs` and the Lagrangian's `slopes` after it.
+
+    Returns the sides that the step leads to; the kinks on which it stays although the other side promises descent; what
+    the crossings that are not exact add to the Lagrangian; and whether a kink had to be withdrawn from the exact ones.
+    """
+    places, (cells, sites, kinks) = block.places, slopes.shape
+    leans, doubted, charged, withdrawn = np.empty(slopes.shape), np.zeros(slopes.shape, np.bool_), 0.0, False
+    for k in range(cells):
+        cell = block.first_cell + k
+        for site in range(sites):
+            lifted = 0
+            for i in range(kinks):
+                mode, side, size, excess = (
+                    treatment.modes[k, site, i],
+                    treatment.sides[k, site, i],
+                    block.kink_sizes[i],
+                    0.0,
+                )
+                if lifted < len(places.lifted) and places.lifted[lifted] == i:
+                    excess = solution.w[cell, block.excesses + site * len(places.lifted) + lifted] / size
+                    lifted += 1
+                ahead = 2 * side * outputs[k, site, places.formulas + i] / size
+                nu = slopes[k, site, i] * size / (cost_size * ridge[cell])
+                leans[k, site, i] = -side if ahead < -2 * _NEAR else side
+                # The slope that the row's multiplier stands for is a subgradient only if that is at most ν.
+                pull = -solution.duals[cell, block.kinks + site * kinks + i] / ridge[cell]
+                stays = mode & _ON_KINK != 0 and abs(ahead + excess) <= 2 * _NEAR
+                doubted[k, site, i] = stays and pull > nu + _NEGLIGIBLE_SHARE * abs(nu) + _NEGLIGIBLE
+                if not mode & _EXACT:
+                    charged += treatment.charges[k, site, i] * max(-ahead, 0.0) * ridge[cell] * cost_size
+                elif not mode & _SAFE and min(excess, ahead + excess) > _INFLATED and nu < -_NEGLIGIBLE:
+                    treatment.modes[k, site, i], treatment.charges[k, site, i], withdrawn = mode - _EXACT, 0.0, True
+    return leans, doubted, charged, withdrawn

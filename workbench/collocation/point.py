@@ -62,6 +62,8 @@ class Point(NamedTuple):
         return self.edges[1:] - self.edges[:-1]
 
     def moved(self, step: Point, length: float) -> Point:
+        if length == 1:
+            return Point(*map(np.add, self, step))
         return Point(*(mine + length * change for mine, change in zip(self, step, strict=True)))
 
     def locate(self, times: Floats) -> tuple[Ints, Floats]:

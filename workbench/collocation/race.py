@@ -9,7 +9,7 @@ from workbench.arrays import Floats, Ints
 from workbench.collocation.attempt import Attempt, Phase
 from workbench.collocation.hamiltonian import best_leap
 from workbench.collocation.point import NODES, Point, end_weights
-from workbench.collocation.stage import CollocatedDirection
+from workbench.collocation.rule import Rule
 from workbench.collocation.starts import shaped
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
@@ -32,7 +32,7 @@ class Race:
     def __init__(
         self,
         transcription: Transcription,
-        rule: CollocatedDirection,
+        rule: Rule,
         settings: Settings,
         starting_points: Iterator[tuple[Point, Ints]],
         most_starts: int,
@@ -125,7 +125,7 @@ class Race:
 
     def _attempt(self, start: tuple[Point, Ints]) -> Attempt:
         best = self.best()
-        known = None if best.violation else best.stage.parts.point
+        known = None if best.violation else best.stage.parts
         return Attempt(self._transcription, self._rule, self._settings, start, known)
 
 

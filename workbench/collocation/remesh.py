@@ -114,12 +114,13 @@ def carried_multipliers(
     portion = (np.diff(edges) / point.widths[parents])[:, None]
     weights, leans = [], []
     for block, own, lean in zip(layout.blocks, old.weights, old.leans, strict=True):
-        if block.sites.cells == slice(None):
+        if not block.places.last_only:
             own, lean = own[parents], lean[parents]
-            own[..., block.sites.formulas if block.cost_weight else 0 :] *= portion[..., None]
+            own[..., block.places.formulas if block.places.cost_weight else 0 :] *= portion[..., None]
         weights.append(own)
         leans.append(lean)
-    duals = np.zeros((len(parents), new_layout.limits))
-    duals[:, new_layout.portable] = old.duals[parents][:, layout.portable] * portion
-    duals[:, new_layout.end], duals[-1, new_layout.end] = 0.0, old.duals[-1, layout.end]
+    duals = np.zeros((len(parents), new_layout.frame.limits))
+    for source, target in zip(layout.portable, new_layout.portable, strict=True):
+        duals[:, target] = old.duals[parents, source] * portion
+    duals[-1, new_layout.end] = old.duals[-1, layout.end]
     return Multipliers(weights, leans, old.costates[parents], duals)

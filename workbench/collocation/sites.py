@@ -1,22 +1,37 @@
 """Formulas that are evaluated at the same places in every cell, with their first and second derivatives."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Flags, Floats
+from workbench.arrays import Flags, Floats, Ints
 from workbench.calculus.derivative import gradient, gradients
 from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbol
-from workbench.calculus.signed import with_signed_kinks
-from workbench.calculus.tape import Tape, record
+from workbench.calculus.signed import Signed, with_signed_kinks
+from workbench.calculus.tape import record
 from workbench.collocation.footprint import MOST_LIFTED
-from workbench.collocation.point import NODES, Point, end_weights, rise_weights
+from workbench.collocation.point import Point, rise_weights
+from workbench.compiled import kernel
 from workbench.problem.model import HORIZON, TIME
 
 WIDTH = symbol("<width>")
 # The inputs that follow the states and the controls.
 CLOCK = (TIME, WIDTH, HORIZON)
+
+
+class Places(NamedTuple):
+    """Where a group of formulas stands, and what its kinks read; in the form that kernels take."""
+
+    shares: Floats  # (sites,) of a cell
+    rise: Floats  # (sites, 2): the weights of the increments in the state there
+    last_only: bool  # in the last cell, or in all
+    formulas: int
+    cost_weight: float  # of the last formula in the cost; 0 for path constraints
+    reads_control: Flags  # (kinks,)
+    reads_unknowns: Flags  # a state or a control
+    lifted: Ints  # the kinks whose excess can be a variable
 
 
 class Slopes(NamedTuple):
@@ -27,23 +42,57 @@ class Slopes(NamedTuple):
 
 
 class Sites:
-    """`formulas` at the `shares` of each of the `cells`. The outputs are the formulas, then their switching functions."""
+    """Arrays are (cells, sites, ...). The inputs are the states, the controls and `CLOCK`.
+
+    The outputs are the formulas and then their switching functions. Derivatives take *arguments*: the inputs, the side
+    of each kink, and a weight for each output.
+    """
 
     def __init__(
-        self, formulas: Sequence[Node], states: Sequence[Node], controls: Sequence[Node], shares: Floats, cells: slice
+        self,
+        formulas: Sequence[Node],
+        variables: tuple[Sequence[Node], Sequence[Node]],
+        shares: Floats,
+        cost_weight: float,
+        last_only: bool = False,
     ) -> None:
-        self.shares, self.cells, self.formulas = shares, cells, len(formulas)
-        self.rise, self.blend = rise_weights(shares), end_weights(shares)
-        signed = with_signed_kinks(formulas)
+        """`variables` are the states and the controls."""
+        signed, (states, controls) = with_signed_kinks(formulas), variables
         inputs = [*states, *controls, *CLOCK]
-        self.kinks, self.inputs = len(signed.sides), len(inputs)
+        self.formulas, self.kinks, self.inputs = len(formulas), len(signed.sides), len(inputs)
         self.values = record([*formulas, *signed.true_switches], inputs)
-        self.reads_control = _among(signed.true_switches, controls)
-        self.reads_unknowns = _among(signed.true_switches, [*states, *controls])
-        # The kinks whose excess can be a variable. One that a state passes through at the nodes does without.
-        self.lifted = np.flatnonzero(self.reads_control if shares is NODES else self.reads_unknowns)[:MOST_LIFTED]
+        reads_control = _among(signed.true_switches, controls)
+        reads_unknowns = _among(signed.true_switches, [*states, *controls])
+        # In an integral, a kink that a state passes through matters too little to be worth a variable.
+        lifted = np.flatnonzero(reads_control if cost_weight and not last_only else reads_unknowns)[:MOST_LIFTED]
+        self.places = Places(
+            shares, rise_weights(shares), last_only, len(formulas), cost_weight, reads_control, reads_unknowns, lifted
+        )
+        self._differentiate(signed, inputs)
 
-        variables = [*inputs, *(signed.excesses[kink] for kink in self.lifted)]
+    def inputs_at(self, point: Point) -> Floats:
+        """They are linear in the point, so a step gives their changes."""
+        return _inputs(point, self.places.shares, self.places.rise, self.places.last_only)
+
+    def inputs_with(self, point: Point, states: Floats, shares: Floats) -> Floats:
+        """The inputs at any `shares` of every cell, with the given states."""
+        inputs = _inputs(point, shares, np.zeros((len(shares), 2)), False)
+        inputs[..., : states.shape[2]] = states
+        return inputs
+
+    def outputs_at(self, inputs: Floats) -> Floats:
+        return self.values.by_rows(inputs)
+
+    def slopes_at(self, arguments: Floats) -> Slopes:
+        size, outputs = self.inputs + len(self.places.lifted), self.formulas + self.kinks
+        return Slopes(*_scattered(self._slopes.by_rows(arguments), self._jacobian, self._hessian, outputs, size))
+
+    def slopes_by_kinks(self, arguments: Floats) -> Floats:
+        """The derivative of the outputs' weighted sum by each |s|."""
+        return self._by_kinks.by_rows(arguments)
+
+    def _differentiate(self, signed: Signed, inputs: list[Node]) -> None:
+        variables = [*inputs, *(signed.excesses[kink] for kink in self.places.lifted)]
         outputs = [*signed.formulas, *signed.switches]
         weights = [symbol(f"<weight {index}>") for index in range(len(outputs))]
         lagrangian = sum((weight * output for weight, output in zip(weights, outputs, strict=True)), ZERO)
@@ -52,53 +101,54 @@ class Sites:
         first, second = enumerate(derivatives[: len(outputs)]), enumerate(derivatives[len(outputs) :])
         jacobian = {(row, column): entry for row, found in first for column, entry in found.items()}
         hessian = {(row, column): entry for row, found in second for column, entry in found.items() if column <= row}
-        entries = [*jacobian.values(), *hessian.values(), *slopes[len(variables) :]]
-        entries = substitute(entries, dict.fromkeys(signed.excesses, ZERO))
+        entries, by_kinks = [*jacobian.values(), *hessian.values()], slopes[len(variables) :]
+        if self.kinks:
+            at_zero = substitute([*entries, *by_kinks], dict.fromkeys(signed.excesses, ZERO))
+            entries, by_kinks = at_zero[: len(entries)], at_zero[len(entries) :]
         arguments = [*inputs, *signed.sides, *weights]
-        self._slopes = record(entries[: len(entries) - self.kinks], arguments)
-        self._by_kinks = record(entries[len(entries) - self.kinks :], arguments)
-        self._jacobian_places = np.array([row * len(variables) + column for row, column in jacobian], np.int64)
-        self._hessian_places = np.array(list(hessian), np.int64).reshape(-1, 2).T
-
-    def inputs_at(self, point: Point) -> Floats:
-        """(cells, sites, inputs)"""
-        states = point.states[:-1, None][self.cells] + self.rise @ point.increments[self.cells]
-        return self.inputs_with(point, states, self.shares)
-
-    def inputs_with(self, point: Point, states: Floats, shares: Floats) -> Floats:
-        """The inputs at any `shares` of the cells, with the given states."""
-        inputs, widths = np.empty((*states.shape[:2], self.inputs)), point.widths[self.cells, None]
-        blend = self.blend if shares is self.shares else end_weights(shares)
-        inputs[..., : states.shape[2]] = states
-        inputs[..., states.shape[2] : -3] = blend @ point.controls[self.cells]
-        inputs[..., -3] = point.edges[:-1, None][self.cells] + widths * shares
-        inputs[..., -2], inputs[..., -1] = widths, point.edges[-1]
-        return inputs
-
-    def outputs_at(self, inputs: Floats) -> Floats:
-        """The outputs along the last axis, for inputs along the last axis."""
-        return self.values(inputs.reshape(-1, self.inputs).T).T.reshape(*inputs.shape[:-1], self.formulas + self.kinks)
-
-    def slopes_by_kinks(self, inputs: Floats, sides: Floats, weights: Floats) -> Floats:
-        """The derivative of the outputs' weighted sum by each |s|: ν, (cells, sites, kinks)."""
-        return _finite(self._by_kinks, inputs, sides, weights).reshape(sides.shape) if self.kinks else sides
-
-    def slopes_at(self, inputs: Floats, sides: Floats, weights: Floats) -> Slopes:
-        places, size = inputs.shape[:2], self.inputs + len(self.lifted)
-        entries = _finite(self._slopes, inputs, sides, weights)
-        jacobian, hessian = np.zeros((len(entries), weights.shape[2] * size)), np.zeros((len(entries), size, size))
-        split, (rows, columns) = len(self._jacobian_places), self._hessian_places
-        jacobian[:, self._jacobian_places] = entries[:, :split]
-        hessian[:, rows, columns] = hessian[:, columns, rows] = entries[:, split:]
-        return Slopes(jacobian.reshape(*places, -1, size), hessian.reshape(*places, size, size))
-
-
-def _finite(tape: Tape, *arguments: Floats) -> Floats:
-    """Derivatives, one row a site. On the border of a domain a slope may be infinite where the value is fine."""
-    entries = tape(np.concatenate(arguments, axis=2).reshape(-1, tape.inputs).T).T
-    return entries if np.isfinite(entries).all() else np.nan_to_num(entries, posinf=0.0, neginf=0.0)
+        self._slopes, self._by_kinks = record(entries, arguments), record(by_kinks, arguments)
+        self._jacobian, self._hessian = (
+            np.array(list(found), np.int64).reshape(-1, 2) for found in (jacobian, hessian)
+        )
 
 
 def _among(formulas: Sequence[Node], variables: Sequence[Node]) -> Flags:
     varying = depending_on(formulas, variables)
     return np.array([formula in varying for formula in formulas], bool)
+
+
+@kernel
+def _inputs(point: Point, shares: Floats, rise: Floats, last_only: bool) -> Floats:
+    cells, n, m = len(point.controls), point.states.shape[1], point.controls.shape[2]
+    first = cells - 1 if last_only else 0
+    inputs = np.empty((cells - first, len(shares), n + m + 3))
+    for k in range(first, cells):
+        width = point.edges[k + 1] - point.edges[k]
+        for site in range(len(shares)):
+            share, row = shares[site], inputs[k - first, site]
+            for i in range(n):
+                gained = rise[site, 0] * point.increments[k, 0, i] + rise[site, 1] * point.increments[k, 1, i]
+                row[i] = point.states[k, i] + gained
+            for j in range(m):
+                row[n + j] = (1 - share) * point.controls[k, 0, j] + share * point.controls[k, 1, j]
+            row[n + m], row[n + m + 1], row[n + m + 2] = point.edges[k] + share * width, width, point.edges[cells]
+    return inputs
+
+
+@kernel
+def _scattered(entries: Floats, first: Ints, second: Ints, outputs: int, size: int) -> tuple[Floats, Floats]:
+    """On the border of a domain a slope may be infinite where the value is fine; it then counts as zero."""
+    cells, sites = entries.shape[0], entries.shape[1]
+    jacobian, hessian = np.zeros((cells, sites, outputs, size)), np.zeros((cells, sites, size, size))
+    for k in range(cells):
+        for site in range(sites):
+            for index in range(entries.shape[2]):
+                entry = entries[k, site, index]
+                if not math.isfinite(entry):
+                    continue
+                if index < len(first):
+                    jacobian[k, site, first[index, 0], first[index, 1]] = entry
+                else:
+                    row, column = second[index - len(first), 0], second[index - len(first), 1]
+                    hessian[k, site, row, column] = hessian[k, site, column, row] = entry
+    return jacobian, hessian

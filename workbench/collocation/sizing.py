@@ -1,58 +1,113 @@
 """The sizes of a problem's quantities along an iterate, which are better than those from its data alone."""
 
+import math
 from typing import Literal
 
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.collocation.functional import Evaluation, Sizes
+from workbench.collocation.functional import Sizes
 from workbench.collocation.point import Point
-from workbench.collocation.transcription import Transcription
+from workbench.collocation.transcription import Formulas, Transcription
+from workbench.compiled import kernel
 
 # By how much each kind of point may show a variable, and the cost, to be smaller than the data suggest.
 _LEAST_SHARES = {"guess": (1.0, 1.0), "rival": (1.0, 0.01), "solution": (0.03, 1e-5)}
 _OUTGROWN = 30.0
+# The penalty on the dynamics is exact when it exceeds the costates; every state gets a share of the largest.
+_COSTATE_MARGIN, _LEAST_COSTATE_SHARE = 1.2, 0.01
+
+Kind = Literal["guess", "rival", "solution"]
 
 
-def outgrown(sizes: Sizes, parts: Evaluation) -> bool:
-    """Whether the iterate has become so large that the sizes no longer describe it."""
-    point = parts.point
-    largest = max(
-        (np.ptp(point.states, axis=0) / sizes.states).max(), (np.abs(point.controls) / sizes.controls).max(initial=0)
-    )
-    return bool(max(largest, point.edges[-1] / sizes.time) > _OUTGROWN)
-
-
-def sizes_along(transcription: Transcription, point: Point, kind: Literal["guess", "rival", "solution"]) -> Sizes:
+def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, kind: Kind) -> Sizes:
     """The sizes at a starting point, at the solution from another start, or at a solution."""
-    scales, n = transcription.scales, transcription.states
-    least, least_cost = _LEAST_SHARES[kind]
-    states = np.maximum(np.ptp(point.states, axis=0), least * np.append(scales.states, scales.integrals))
-    controls = np.maximum(np.abs(point.controls).max(axis=(0, 1)), least * scales.controls)
-    inputs = [group.inputs_at(point) for group in transcription.groups]
-    outputs = [
-        np.nan_to_num(group.outputs_at(x), posinf=0, neginf=0)
-        for group, x in zip(transcription.groups, inputs, strict=True)
-    ]
-    cost = np.abs(outputs[0][..., n]).sum() / 2 + (abs(outputs[-1][0, 0, 0]) if transcription.final else 0.0)
-    cost = max(cost, least_cost * scales.cost) if transcription.problem.has_cost else 1.0
-
-    reaches: list[Floats] = []
-    for group, x, values in zip(transcription.groups, inputs, outputs, strict=True):
-        reach = np.ptp(values, axis=(0, 1))
-        if group.kinks or group is transcription.checks:
-            slopes = group.slopes_at(x, np.where(values[..., group.formulas :] < 0, -1.0, 1.0), 0 * values).jacobian
-            reach = np.maximum(
-                reach, (np.abs(slopes[..., : group.inputs - 3]) @ np.append(states, controls)).mean(axis=(0, 1))
-            )
-        reaches.append(reach)
-    paths = reaches[1][: transcription.paths] if transcription.checks else scales.paths
-    kinks = [reach[group.formulas :] for group, reach in zip(transcription.groups, reaches, strict=True)]
+    least, n = _LEAST_SHARES[kind][0], transcription.states
+    variables = np.maximum(_extents(point), least * transcription.typical)
+    paths, kinks = transcription.scales.paths, []
+    for sites, inputs, outputs in zip(transcription.groups, *formulas, strict=True):
+        reach = np.empty(sites.formulas)
+        if sites.kinks or sites is transcription.checks:
+            sides = np.copysign(1.0, outputs[..., sites.formulas :])
+            slopes = sites.slopes_at(np.concatenate([inputs, sides, np.zeros(outputs.shape)], axis=2))
+            reach = _reach(outputs, slopes.jacobian, variables)
+        if sites is transcription.checks:
+            paths = reach[: sites.formulas]
+        kinks.append(reach[sites.formulas :])
     return Sizes(
-        states,
-        controls,
-        np.where(paths > 0, paths, scales.paths),
-        [np.where(sizes > 0, sizes, 1.0) for sizes in kinks],
-        float(point.edges[-1]),
-        float(cost),
+        variables[:n], variables[n:], paths, kinks, float(point.edges[-1]), cost_size(transcription, formulas[1], kind)
     )
+
+
+def cost_size(transcription: Transcription, outputs: list[Floats], kind: Kind) -> float:
+    if not transcription.problem.has_cost:
+        return 1.0
+    size = np.abs(outputs[0][..., transcription.states]).sum() / 2 + (
+        abs(outputs[-1][0, 0, 0]) if transcription.final else 0.0
+    )
+    return max(float(size), _LEAST_SHARES[kind][1] * transcription.scales.cost)
+
+
+def outgrown(sizes: Sizes, point: Point) -> bool:
+    """Whether the iterate has become so large that the sizes no longer describe it."""
+    beyond = _extents(point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
+    return bool(point.edges[-1] > _OUTGROWN * sizes.time or beyond.any())
+
+
+@kernel
+def _extents(point: Point) -> Floats:
+    """The range of each state, and then the largest size of each control."""
+    n, m = point.states.shape[1], point.controls.shape[2]
+    extents = np.zeros(n + m)
+    for i in range(n):
+        low = high = point.states[0, i]
+        for k in range(len(point.states)):
+            low, high = min(low, point.states[k, i]), max(high, point.states[k, i])
+        extents[i] = high - low
+    for k in range(len(point.controls)):
+        for j in range(m):
+            extents[n + j] = max(extents[n + j], abs(point.controls[k, 0, j]), abs(point.controls[k, 1, j]))
+    return extents
+
+
+@kernel
+def _reach(outputs: Floats, jacobian: Floats, sizes: Floats) -> Floats:
+    """For each output, the larger of its range and the mean change that variables of these sizes make; 1 for neither."""
+    reach = np.empty(outputs.shape[2])
+    for i in range(len(reach)):
+        low, high, total = math.inf, -math.inf, 0.0
+        for k in range(len(outputs)):
+            for site in range(outputs.shape[1]):
+                low, high = min(low, outputs[k, site, i]), max(high, outputs[k, site, i])
+                for j in range(len(sizes)):
+                    total += abs(jacobian[k, site, i, j]) * sizes[j]
+        found = max(high - low, total / (len(outputs) * outputs.shape[1]))
+        reach[i] = found if 0 < found < math.inf else 1.0
+    return reach
+
+
+@kernel
+def relative_size(step: Point, states: Floats, controls: Floats, time: float, ridge: Floats) -> float:
+    """The length of a step in the metric of the proximal term."""
+    total = shift = 0.0
+    for k in range(len(ridge)):
+        shift = max(shift, abs(step.edges[k + 1]) / time)
+        for i in range(len(states)):
+            total += ridge[k] * (step.states[k + 1, i] / states[i]) ** 2
+        for j in range(len(controls)):
+            total += ridge[k] * (step.controls[k, 0, j] ** 2 + step.controls[k, 1, j] ** 2) / controls[j] ** 2
+    return math.sqrt(total + shift * shift)
+
+
+@kernel
+def exact_state_weights(old: Floats, at_nodes: Floats, at_ends: Floats, sizes: Floats, cost: float) -> Floats:
+    """Powell's rule for the price of an error in each state: stay above the costates, and come down gradually."""
+    weights, largest = np.zeros(len(old)), _LEAST_COSTATE_SHARE * cost
+    for i in range(len(old)):
+        for k in range(len(at_ends)):
+            weights[i] = max(weights[i], abs(at_ends[k, i]), 2 * abs(at_nodes[k, 0, i]), 2 * abs(at_nodes[k, 1, i]))
+        largest = max(largest, weights[i] * sizes[i])
+    for i in range(len(old)):
+        needed = _COSTATE_MARGIN * weights[i] + _LEAST_COSTATE_SHARE * largest / sizes[i]
+        weights[i] = max(needed, old[i] ** 0.25 * needed**0.75)
+    return weights

@@ -2,168 +2,110 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Flags, Floats, Ints
-from workbench.collocation.certificate import norm, pointwise_residual
-from workbench.collocation.functional import Corrections, Evaluation, Functional, Sizes
+from workbench.arrays import Flags, Floats
+from workbench.collocation.certificate import pointwise_residual
+from workbench.collocation.damping import POOR, Damping
+from workbench.collocation.functional import Corrections, Evaluation, Functional
 from workbench.collocation.layout import Layout
 from workbench.collocation.point import Point
 from workbench.collocation.programme import Multipliers, Programme, Step
-from workbench.collocation.transcription import Transcription
+from workbench.collocation.rule import Rule
+from workbench.collocation.sizing import exact_state_weights, relative_size
 from workbench.descent.components import Ray
 
-FIRST_PROXIMAL, _LEAST_PROXIMAL, _MOST_PROXIMAL = 0.1, 1e-9, 1e10
 # The barrier parameter at which a programme counts as solved, and the same when the last digits matter.
 _TOLERANCE, _FINE_TOLERANCE = 1e-10, 1e-13
-# A full step that yields less than this share of its prediction gets a second-order correction.
-_POOR = 0.3
-# The penalty on the dynamics is exact when it exceeds the costates.
-_COSTATE_MARGIN = 1.2
-# A change in the functional below this share of the cost may be rounding.
+# A change in the functional below this share of its parts may be rounding.
 _ROUNDING = 1e-14
+# Controls stay this far inside their bounds, where a root or a logarithm of them still has its true slope.
 _INSET = 1e-14
-# A decrease below this share of the cost is within the programme's own error, and says nothing of the model.
-_NOISE = 1e-9
 # Below this residual the other vertices of the superdifferential are tried, where they promise descent.
 _NEARLY_STATIONARY = 1e-3
+# A step that promises less than this share of the cost runs along a flat valley; this damping keeps it short.
 _FLAT, _CERTIFYING_PROXIMAL = 2e-6, 1.0
-
-
-class CollocatedDirection(Protocol):
-    """What sets one direction on this form apart from another."""
-
-    @property
-    def starts(self) -> int:
-        """The most starting points to try."""
-
-    @property
-    def explores(self) -> bool:
-        """Whether it may change a vertex of the superdifferential, and look across kinks."""
-
-    @property
-    def mesh_iterations(self) -> int:
-        """After this many iterations a mesh is refined even though the descent on it has not ended."""
-
-    @property
-    def finishing_iterations(self) -> int:
-        """And after this many of finishing, which needs the descent to converge."""
-
-    def metric(self, hessians: Floats, sizes: Floats) -> Floats:
-        """The matrices of the programme, from the Lagrangian's Hessians, (..., variables, variables)."""
 
 
 class Direction(NamedTuple):
     """`decrease` is what the model promises for a full step, relative to the cost."""
 
+    programme: Programme
     step: Step
-    residual: Floats
-    stationarity: float
-    decrease: float
-    exhaustive: bool
+    residual: Floats  # of the minimum condition in each cell
+    stationarity: float  # its norm
+    decrease: float = math.nan
+    exhaustive: bool = True
 
 
 class Stage:
+    """`direction` is the last one found, which may belong to the point before the present one."""
+
     def __init__(
-        self,
-        transcription: Transcription,
-        rule: CollocatedDirection,
-        point: Point,
-        joints: Ints,
-        sizes: Sizes,
-        proximal: float,
-        tied: Flags | None = None,
+        self, rule: Rule, functional: Functional, parts: Evaluation, damping: Damping, tied: Flags | None
     ) -> None:
-        self.functional = Functional(transcription, point.widths, joints, sizes, tied is not None)
-        self.layout = Layout(self.functional, tied)
-        self.parts = self.functional.at(point)
-        self.multipliers = self._no_multipliers()
-        self.proximal, self.iterations, self.last_length = proximal, 0, math.nan
-        # Jumps are closed only for the last digits.
-        self.fine = tied is not None
-        self.state_weights = 0.01 * sizes.cost / sizes.states
-        self.direction: Direction | None = None  # the last one, which may belong to the point before
-        self.programme: Programme | None = None
-        # Just inside the bounds, where a root or a logarithm of a control still has its true slope.
-        low, high = transcription.bounds
-        inset = np.minimum(_INSET * sizes.controls, (high - low) / 2)
-        self._inside = (low + inset, high - inset)
-        self._rule, self._reach, self._gain = rule, 1.0, 1.0
+        """Controls are `tied` across edges only in the last stage, whose programmes are solved to the last digits."""
+        self.functional, self.layout, self.parts, self.damping = functional, Layout(functional, tied), parts, damping
+        self.multipliers, self.iterations = self._no_multipliers(), 0
+        self.state_weights = 0.01 * functional.sizes.cost / functional.sizes.states
+        self.direction: Direction | None = None
+        # An estimate of the decrease that is left after the last step, relative to the cost.
+        self.left = math.inf
+        low, high = functional.transcription.bounds
+        inset = np.minimum(_INSET * functional.sizes.controls, (high - low) / 2)
+        self._inside, self._rule, self._fine, self._gain = (low + inset, high - inset), rule, tied is not None, 1.0
+        self._programme: Programme | None = None
         self._steps: dict[tuple[float, ...], Step] = {}
         self._trials: dict[float, tuple[float, Evaluation]] = {}
 
-    def adopt(self, multipliers: Multipliers, reach: float, iterations: int) -> None:
-        """Start from another stage's multipliers, expecting a first step of relative size `reach`."""
-        self.multipliers, self._reach, self.iterations = multipliers, reach, iterations
+    @property
+    def last(self) -> Direction:
+        assert self.direction is not None
+        return self.direction
 
     def correct(self, corrections: Corrections) -> None:
         self.functional.correct(corrections)
         self.parts = self.functional.given(self.parts.point, self.parts.inputs, self.parts.outputs)
-        self._steps = {}
+        self._programme = None
 
-    def defect(self) -> float:
-        return self.functional.defect(self.parts)
+    def terms(self, weights: Mapping[str, float]) -> dict[str, float]:
+        return self.functional.terms(self.parts, weights, self.state_weights)
 
-    def sides(self) -> Floats:
-        assert self.programme is not None
-        return self.programme.sides()
-
-    def curvatures(self) -> Floats:
-        """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
-        assert self.programme is not None
-        return self.programme.curvatures()
-
-    @property
-    def solved_programme(self) -> bool:
-        return self.direction is not None and self.direction.step.solution.converged
-
-    def terms(self, parts: Evaluation, weights: Mapping[str, float]) -> dict[str, float]:
-        return self.functional.terms(parts, weights, self.state_weights)
-
-    def step_for(self, weights: Mapping[str, float]) -> Step:
+    def step_for(self, weights: Mapping[str, float]) -> tuple[Programme, Step]:
+        if self._programme is None:
+            self._programme, self._steps = self._programme_with(self.multipliers), {}
         key = tuple(weights.values())
-        if not self._steps:
-            self.programme = self._programme(self.multipliers)
-        if key not in self._steps and self.programme:
-            self._steps[key] = self._solve(self.programme, weights, self.multipliers.duals, self._reach)
-        return self._steps[key]
+        if key not in self._steps:
+            self._steps[key] = self._solve(self._programme, weights, self.multipliers.duals, self.damping.reach)
+        return self._programme, self._steps[key]
 
     def find(self, weights: Mapping[str, float]) -> Direction:
         """The direction for the present vertices; near a critical point, also for the opposite ones."""
-        step = self.step_for(weights)
-        assert self.programme is not None
-        programme, residual = self.programme, pointwise_residual(self.programme.qp, step.solution)
-        if self._wanders(step, weights):
-            # A long step along a flat valley has multipliers that say little of this point; a short one's do.
-            short = programme.solve(
-                weights, max(self.proximal, _CERTIFYING_PROXIMAL), step.solution.duals, 1e-6, _FINE_TOLERANCE
-            )
-            short_residual = pointwise_residual(programme.qp, short.solution)
-            if short.solution.converged and norm(short_residual, programme.qp) < 0.3 * norm(residual, programme.qp):
-                step, residual = short, short_residual
-        doubted = sum(int(np.count_nonzero(doubts)) for doubts in step.doubts)
-        if doubted and norm(residual, programme.qp) < _NEARLY_STATIONARY:
-            other = self._programme(_turned(step))
-            other_step = self._solve(other, weights, step.solution.duals, 0.1)
-            other_residual = pointwise_residual(other.qp, other_step.solution)
-            if self._rule.explores and norm(other_residual, other.qp) > norm(residual, programme.qp):
-                self.programme, step = other, other_step
-            residual = np.maximum(residual, other_residual)
-        self._weigh_states(step, weights)
-        decrease = self._value(self.parts, weights) - self._value(step.model, weights)
-        stationarity = norm(residual, programme.qp)
-        self.direction = Direction(step, residual, stationarity, decrease / self.functional.sizes.cost, doubted <= 1)
+        found = _certified(*self.step_for(weights))
+        if self._wanders(found.step, weights):
+            # The multipliers of a long step say little of this point; those of a short one do.
+            proximal, duals = max(self.damping.proximal, _CERTIFYING_PROXIMAL), found.step.solution.duals
+            short = _certified(found.programme, found.programme.solve(weights, proximal, duals, 1e-6, _FINE_TOLERANCE))
+            found = short if short.step.solution.converged and short.stationarity < 0.3 * found.stationarity else found
+        doubted = sum(int(kinks.sum()) for kinks in found.step.doubted.values())
+        if doubted and found.stationarity < _NEARLY_STATIONARY:
+            opposite = self._programme_with(found.step.turned())
+            other = _certified(opposite, self._solve(opposite, weights, found.step.solution.duals, 0.1))
+            residual = np.maximum(found.residual, other.residual)
+            found = other if self._rule.explores and other.stationarity > found.stationarity else found
+            found = found._replace(residual=residual, stationarity=math.sqrt(residual**2 @ self.layout.frame.ridge))
+        decrease = self._promise(found.step, weights) / self.functional.sizes.cost
+        self.direction = Direction(*found[:4], decrease, doubted <= 1)
         return self.direction
 
-    def ray(self, direction: Direction, weights: Mapping[str, float]) -> Ray:
+    def ray(self, weights: Mapping[str, float]) -> Ray:
         """The functional along the direction, bent by a second-order correction if the straight step is poor."""
-        step, point, cost = direction.step, self.parts.point, self.functional.sizes.cost
-        start, bend = self._value(self.parts, weights), None
-        rounding = _ROUNDING * (cost + abs(start) + self.state_weights @ np.abs(point.states).sum(axis=0))
-        promise = max(direction.decrease * cost, 0.0)
-        self._trials = {}
+        programme, step, point, cost = self.last.programme, self.last.step, self.parts.point, self.functional.sizes.cost
+        start, promise, bend = self._value(self.parts, weights), max(self.last.decrease * cost, 0.0), None
+        rounding = _ROUNDING * (cost + abs(start) + float(np.abs(point.states).dot(self.state_weights).sum()))
+        self._trials, self._gain = {}, 0.0
         if not step.solution.converged:
             return Ray(lambda length: start, start, 0.0, 1.0)
 
@@ -171,16 +113,16 @@ class Stage:
             if length not in self._trials:
                 moved = point.moved(step.change, length)
                 moved = moved if bend is None else moved.moved(bend, length**2)
-                np.clip(moved.controls, *self._inside, out=moved.controls)
+                np.minimum(np.maximum(moved.controls, self._inside[0]), self._inside[1], out=moved.controls)
                 parts = self.functional.at(moved)
                 found = self._value(parts, weights) - (rounding if length == 1 else 0.0)
                 self._trials[length] = (found if math.isfinite(found) else math.inf, parts)
             return self._trials[length][0]
 
-        if promise > rounding and math.inf > value(1.0) > start - _POOR * promise and self.programme:
+        if promise > rounding and math.inf > value(1.0) > start - POOR * promise:
             straight = self._trials.pop(1.0)
-            self.programme.correct(step, straight[1])
-            corrected = self._solve(self.programme, weights, step.solution.duals, 0.3 * self._size(step.change))
+            programme.correct(step, straight[1])
+            corrected = self._solve(programme, weights, step.solution.duals, 0.3 * self._size(step.change))
             bend = corrected.change.moved(step.change, -1.0)
             if not corrected.solution.converged or value(1.0) >= straight[0]:
                 self._trials, bend = {1.0: straight}, None
@@ -189,92 +131,67 @@ class Stage:
         return Ray(value, start, -max(promise, rounding) if descends else 0.0, 1.0)
 
     def advance(self, length: float) -> None:
-        assert self.direction is not None
-        step = self.direction.step
+        step, solution, decrease = self.last.step, self.last.step.solution, self.last.decrease
         if length > 0:
             self.parts = self._trials[length][1]
-        if step.solution.converged:
-            self.multipliers = _turned(step) if self._rule.explores else step.multipliers
-        self._reach = self._size(step.change) if step.solution.converged else 1.0
-        self.proximal = min(max(self._next_proximal(step.solution.proximal, length), _LEAST_PROXIMAL), _MOST_PROXIMAL)
-        self.iterations, self.last_length, self._steps = self.iterations + 1, length, {}
-
-    @property
-    def stuck(self) -> bool:
-        return self.proximal >= _MOST_PROXIMAL
+        self.left = math.inf
+        if solution.converged:
+            self.multipliers, reach = (
+                step.turned() if self._rule.explores else step.multipliers,
+                self._size(step.change),
+            )
+            self.damping.learn(solution.proximal, decrease, self._gain, reach, length)
+            if length == 1 and not step.doubted and not len(self.layout.frame.clock.shifts):
+                self.left = abs((1 - self._gain) * decrease) + solution.proximal * reach**2
+        else:
+            self.damping.learn(solution.proximal, 1.0, 0.0, 1.0, 0.0)
+        self.iterations, self._programme = self.iterations + 1, None
 
     def _wanders(self, step: Step, weights: Mapping[str, float]) -> bool:
-        """Whether finishing drags on although steps promise next to nothing."""
-        if not self.fine or (self.iterations < 3 and not self.last_length < 1):
+        """Whether finishing drags on although steps promise next to nothing beyond closing the gaps."""
+        if not self._fine or (self.iterations < 3 and not self.damping.length < 1):
             return False
-        gain = self._value(self.parts._replace(residuals=step.model.residuals, gaps=step.model.gaps), weights)
-        return abs(gain - self._value(step.model, weights)) < _FLAT * self.functional.sizes.cost
+        closed = self._value(self.parts._replace(errors=step.model.errors), weights)
+        return abs(closed - self._value(step.model, weights)) < _FLAT * self.functional.sizes.cost
 
-    def _next_proximal(self, used: float, length: float) -> float:
-        """Levenberg and Marquardt's rule, quick to let go where the model proves exact."""
-        if self.direction and abs(self.direction.decrease) < _NOISE and self.direction.step.solution.converged:
-            return used / 8
-        if length < 0.7:
-            # Enough to have kept the step about as short as the line search made it.
-            felt = abs(self.direction.decrease) / max(self._reach, 1e-6) ** 2 if self.direction else 0.0
-            return max(used, 1e-6, min(0.3 * felt, 1e3 * used + 1e-3)) * min(1.5 / max(length, 1e-9), 30.0)
-        if self._gain < _POOR:
-            return 2 * used
-        if self.last_length < 0.7:
-            return used / 2
-        return used / (100.0 if abs(self._gain - 1) < 0.03 else 8.0 if self._gain > 0.7 else 2.0)
-
-    def _programme(self, multipliers: Multipliers) -> Programme:
-        return Programme(
-            self.functional, self.layout, self.parts, multipliers, self._rule.metric, self.last_length == 0
-        )
+    def _programme_with(self, multipliers: Multipliers) -> Programme:
+        wary = self.damping.length == 0
+        return Programme(self.functional, self.layout, self.parts, multipliers, self._rule.metric, wary)
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
-        tolerance = _FINE_TOLERANCE if self.fine else _TOLERANCE
-        step = programme.solve(weights, self.proximal, duals, min(max(0.1 * reach**2, 1e-6), 1.0), tolerance)
-        if not step.solution.converged:
-            step = programme.solve(weights, self.proximal, 0 * duals, 10.0, _TOLERANCE)
-        return step
+        proximal, barrier = self.damping.proximal, min(max(0.1 * reach**2, 1e-6), 1.0)
+        step = programme.solve(weights, proximal, duals, barrier, _FINE_TOLERANCE if self._fine else _TOLERANCE)
+        return step if step.solution.converged else programme.solve(weights, proximal, 0 * duals, 10.0, _TOLERANCE)
 
-    def _weigh_states(self, step: Step, weights: Mapping[str, float]) -> None:
-        """Powell's rule: stay above the costates, and come down slowly."""
-        if not step.solution.converged:
-            return
-        sizes, n = self.functional.sizes, len(self.state_weights)
-        at_nodes = 2 * np.abs(step.multipliers.weights[0][..., :n]).max(axis=(0, 1))
-        costates = np.maximum(at_nodes, np.abs(step.multipliers.costates).max(axis=0)) * sizes.states
-        needed = (_COSTATE_MARGIN * costates + 0.01 * max(costates.max(), 0.01 * sizes.cost)) / sizes.states
-        self.state_weights = np.maximum(needed, self.state_weights**0.25 * needed**0.75)
-        # With an indefinite Hessian that may not be enough to make the step one of descent.
-        now = self.terms(self.parts, weights)
-        regained = now["dynamics"] + now["coupling"]
-        shortfall = self._value(step.model, weights) - sum(now.values()) + 0.1 * regained
-        if shortfall > 0 and regained > 0.01 * shortfall:
+    def _promise(self, step: Step, weights: Mapping[str, float]) -> float:
+        """The decrease by the model, after raising the weights of the dynamics so that the step is one of descent."""
+        if step.solution.converged:
+            sizes, (nodes, *_), costates = self.functional.sizes, step.multipliers.weights, step.multipliers.costates
+            self.state_weights = exact_state_weights(self.state_weights, nodes, costates, sizes.states, sizes.cost)
+        now = self.terms(weights)
+        promise, regained = sum(now.values()) - self._value(step.model, weights), now["dynamics"] + now["coupling"]
+        # With an indefinite Hessian, exact weights may not be enough.
+        shortfall = 0.1 * regained - promise
+        if step.solution.converged and 0 < shortfall < 100 * regained:
             self.state_weights = self.state_weights * (1 + 1.2 * shortfall / regained)
+            return self._value(self.parts, weights) - self._value(step.model, weights)
+        return promise
 
     def _value(self, parts: Evaluation, weights: Mapping[str, float]) -> float:
-        return sum(self.terms(parts, weights).values())
+        return sum(self.functional.terms(parts, weights, self.state_weights).values())
 
     def _size(self, change: Point) -> float:
         sizes = self.functional.sizes
-        squares = ((change.controls / sizes.controls) ** 2).sum(axis=(1, 2)) + (
-            (change.states[1:] / sizes.states) ** 2
-        ).sum(axis=1)
-        return math.sqrt(squares @ self.layout.ridge + (np.abs(change.edges).max() / sizes.time) ** 2)
+        return relative_size(change, sizes.states, sizes.controls, sizes.time, self.layout.frame.ridge)
 
     def _no_multipliers(self) -> Multipliers:
-        weights = [np.zeros(outputs.shape) for outputs in self.parts.outputs]
-        for block, own in zip(self.layout.blocks, weights, strict=True):
-            own[..., block.sites.formulas - 1] = block.cost_weight
-        leans = [
-            np.ones((*own.shape[:2], block.sites.kinks)) for block, own in zip(self.layout.blocks, weights, strict=True)
-        ]
-        return Multipliers(
-            weights, leans, np.zeros(self.parts.gaps.shape), np.zeros(self.layout.fixed_limits.shape[:2])
-        )
+        weights, leans = [np.zeros(outputs.shape) for outputs in self.parts.outputs], []
+        for sites, own in zip(self.functional.transcription.groups, weights, strict=True):
+            own[..., sites.formulas - 1] = sites.places.cost_weight
+            leans.append(np.ones((*own.shape[:2], sites.kinks)))
+        duals = np.zeros((len(self.parts.gaps), self.layout.frame.limits))
+        return Multipliers(weights, leans, np.zeros(self.parts.gaps.shape), duals)
 
 
-def _turned(step: Step) -> Multipliers:
-    """The step's multipliers, with the other side of every kink that promises descent there."""
-    pairs = zip(step.multipliers.leans, step.doubts, strict=True)
-    return step.multipliers._replace(leans=[np.where(doubts > 0, -leans, leans) for leans, doubts in pairs])
+def _certified(programme: Programme, step: Step) -> Direction:
+    return Direction(programme, step, *pointwise_residual(programme.qp, step.solution))

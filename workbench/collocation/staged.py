@@ -24,7 +24,7 @@ class Staged(NamedTuple):
     its multiplier. The limits of variables, and all multipliers, are in units of `sizes`.
     """
 
-    objective: Floats  # (stages, variables + 1, variables + 1)
+    objective: Floats  # (stages, variables, variables + 1)
     transition: Floats  # (stages, states, variables + 1): the next stage's states
     rows: Floats  # (stages, rows, variables + 1)
     limits: Floats  # (stages, variables + rows, 4)
@@ -51,12 +51,11 @@ def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tol
     stages, states, width = qp.transition.shape[0], qp.transition.shape[1], len(qp.sizes)
     widest = int(qp.live.sum(axis=1).max())
     hessians, factors = np.empty((2, stages, widest, widest))
-    maps, work = np.empty((stages, states, widest)), np.zeros((8, stages, widest))
-    counts, columns = np.empty(stages, np.int64), np.zeros((stages, widest), np.int64)
+    maps, work = np.empty((stages, states, widest)), np.zeros((10, stages, widest))
+    counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
     linear, shifts = work[6], work[7]
-    sparse, rows, origin = _compact(*qp[:6], duals, counts, columns, hessians, linear, maps, shifts)
-    ridges = np.stack([qp.ridge[:, None] * qp.damped[columns], qp.brittle[columns]])
-    programme = (hessians, linear, maps, shifts, counts, ridges, sparse, rows)
+    sparse, rows, origin = _compact(qp, duals, counts, columns, hessians, maps, work[6:])
+    programme = (hessians, linear, maps, shifts, counts, work[8:], sparse, rows)
     narrow = bool(qp.brittle.any())
     converged, iterations, proximal = minimise(*programme, barrier, tolerance, proximal, narrow, work, factors)
     w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
@@ -74,25 +73,22 @@ def _sides(low: float, high: float, price: float) -> int:
 
 @kernel
 def _compact(
-    objective: Floats,
-    transition: Floats,
-    general: Floats,
-    limits: Floats,
-    live: Flags,
-    sizes: Floats,
-    duals: Floats,
-    counts: Ints,
-    columns: Ints,
-    hessians: Floats,
-    linear: Floats,
-    maps: Floats,
-    shifts: Floats,
+    qp: Staged, duals: Floats, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
 ) -> tuple[Sparse, Floats, Ints]:
     """Scale the live variables and pack them to the front of each stage; list the rows by their nonzero entries.
 
+    `vectors` receives the linear terms, the transitions' constants, and the two diagonals that damp the programme.
     A row's origin is one more than its place in `limits`, and negative for a lowest value.
     """
-    stages, width = live.shape
+    objective, transition, general, limits, live, sizes = (
+        qp.objective,
+        qp.transition,
+        qp.rows,
+        qp.limits,
+        qp.live,
+        qp.sizes,
+    )
+    (stages, width), linear, shifts = live.shape, vectors[0], vectors[1]
     total = entries = 0
     for k in range(stages):
         count = 0
@@ -104,6 +100,7 @@ def _compact(
         for a in range(count):
             i = columns[k, a]
             linear[k, a] = objective[k, i, width] * sizes[i]
+            vectors[2, k, a], vectors[3, k, a] = qp.ridge[k] * qp.damped[i], qp.brittle[i]
             for b in range(count):
                 hessians[k, a, b] = objective[k, i, columns[k, b]] * sizes[i] * sizes[columns[k, b]]
         for s in range(transition.shape[1]):

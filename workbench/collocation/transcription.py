@@ -1,18 +1,25 @@
 """A problem in the shape that collocation needs. Nothing here depends on a mesh."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
+from workbench.arrays import Floats
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import ZERO, Node, symbol
 from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
 from workbench.collocation.point import NODES, Point
 from workbench.collocation.sites import WIDTH, Sites
-from workbench.problem.model import Problem
+from workbench.problem.model import Interval, Problem
 from workbench.simulation.scales import rates_of, scales_of
 
 # Path constraints are held at the nodes and at both ends of every cell.
 CHECKS = np.array([0.0, *NODES, 1.0])
+
+# The inputs and the outputs of each group of sites at a point.
+Formulas = tuple[list[Floats], list[Floats]]
 
 
 class Transcription:
@@ -28,30 +35,34 @@ class Transcription:
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
         self.states, self.controls, self.paths = len(states), len(controls), len(paths)
-        self.start = np.array([*problem.start, *[0.0] * len(integrals)])
-        self.end = np.array([*problem.end, *(integral.allowed for integral in integrals)]).T
-        self.bounds = np.array(problem.bounds).reshape(-1, 2).T
-        self.path_limits = np.array([path.allowed for path in paths]).reshape(-1, 2).T
+        self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
+        self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
+        self.bounds, self.path_limits = _limits(problem.bounds), _limits([path.allowed for path in paths])
+        # The sizes of the states and then of the controls, from the data.
+        self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
         self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
-        self.free_horizon = not problem.horizon.is_point
+        self.free_horizon, self.convex = not problem.horizon.is_point, _is_convex(problem)
 
         rates = rates_of(problem)
         rates.append(rates.pop(count))
         # The Hamiltonian is convex in the other controls whatever the costates are.
         self.nonconvex_controls = [index for index, control in enumerate(controls) if not _convex_in(control, rates)]
-        every = slice(None)
-        final, *limited = with_rounded_norms([problem.final_cost, *(path.formula for path in paths)], problem)
-        self.nodes = Sites(
-            [WIDTH * rate for rate in with_rounded_norms(rates, problem)], states, controls, NODES, every
-        )
-        self.checks = Sites(limited, states, controls, CHECKS, every) if paths else None
-        self.final = None
-        if problem.final_cost is not ZERO:
-            self.final = Sites([final], states, controls, CHECKS[-1:], slice(-1, None))
+        final, *formulas = with_rounded_norms([problem.final_cost, *rates, *(path.formula for path in paths)], problem)
+        variables = (states, controls)
+        self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
+        self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
+        self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    def formulas_at(self, point: Point) -> Formulas:
+        inputs = [group.inputs_at(point) for group in self.groups]
+        return inputs, [group.outputs_at(own) for group, own in zip(self.groups, inputs, strict=True)]
 
     def undefined_at(self, point: Point) -> str | None:
         """Which formula has no finite value along the point, and when."""
+        inputs, outputs = self.formulas_at(point)
+        if all(math.isfinite(values.sum()) for values in outputs):
+            return None
         problem = self.problem
         rates = [f"the rate of {state}" for state in problem.states]
         names = {
@@ -59,11 +70,15 @@ class Transcription:
             self.checks: [path.text for path in problem.path_constraints],
             self.final: ["the final cost"],
         }
-        for group in self.groups:
-            inputs = group.inputs_at(point)
-            for cell, site, formula in np.argwhere(~np.isfinite(group.outputs_at(inputs)[..., : group.formulas]))[:1]:
-                return f"{names[group][formula]} has no finite value at t = {inputs[cell, site, -3]:.4g}"
+        for group, at, values in zip(self.groups, inputs, outputs, strict=True):
+            for cell, site, formula in np.argwhere(~np.isfinite(values[..., : group.formulas]))[:1]:
+                return f"{names[group][formula]} has no finite value at t = {at[cell, site, -3]:.4g}"
         return None
+
+
+def _limits(intervals: Sequence[Interval]) -> Floats:
+    """(2, intervals): the lower limits and the upper ones."""
+    return np.array([[interval.low for interval in intervals], [interval.high for interval in intervals]], float)
 
 
 def _convex_in(control: Node, rates: list[Node]) -> bool:
@@ -71,7 +86,7 @@ def _convex_in(control: Node, rates: list[Node]) -> bool:
     return cost.convex and all(rate.affine for rate in constrained)
 
 
-def is_convex(problem: Problem) -> bool:
+def _is_convex(problem: Problem) -> bool:
     """Whether the form of the problem proves every local minimum global."""
     count = len(problem.states)
     rates = rates_of(problem)

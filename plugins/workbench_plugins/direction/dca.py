@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, ClassVar
 from workbench_plugins.direction.collocated import Collocated
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from workbench.arrays import Floats
 
 
@@ -20,11 +22,11 @@ class Dca(Collocated):
     mesh_iterations: ClassVar[int] = 100
     finishing_iterations: ClassVar[int] = 1000
 
-    def metric(self, hessians: Floats, sizes: Floats) -> Floats:
+    def metric(self, hessians: Floats, sizes: Callable[[], Floats]) -> Floats:
         """The convex part of each Hessian: its negative eigenvalues belong to the part that is linearised."""
         import numpy as np
 
-        scale = np.outer(sizes, sizes)
+        scale = np.outer(sizes(), sizes())
         values, vectors = np.linalg.eigh(hessians * scale)
         convex: Floats = (vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT / scale
         return convex

@@ -9,6 +9,8 @@ from workbench.descent.settings import require
 from workbench_plugins.direction.collocated import Collocated
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from workbench.arrays import Floats
 
 
@@ -28,6 +30,6 @@ class Newton(Collocated):
     def __post_init__(self) -> None:
         require(self.starts >= 1, "direction.starts", self.starts, "1 or more")
 
-    def metric(self, hessians: Floats, sizes: Floats) -> Floats:
+    def metric(self, hessians: Floats, sizes: Callable[[], Floats]) -> Floats:
         """The Hessians as they are: the Riccati sweep adds to them only if they are indefinite along the dynamics."""
         return hessians
