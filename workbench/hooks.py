@@ -112,7 +112,8 @@ def _check(component: Component) -> None:
         raise InputError(f"{title} must have text as its summary and a mapping as its defaults.")
     for key in component.defaults.keys() - known:
         raise InputError(f"{title} has a default for '{key}', which is no setting. {alternatives(str(key), known)}")
-    # Every command line reads the defaults of all components, so one that raises must do so now.
+    # Every command line hands the defaults of all components to Hydra, so what would trip it up must show now.
     for setting in fields(factory):
-        if setting.default_factory is not MISSING:
-            setting.default_factory()
+        default = setting.default if setting.default_factory is MISSING else setting.default_factory()
+        if "${" in repr(default):
+            raise InputError(f"{title} has '${{' in the default of '{setting.name}', which Hydra would interpolate.")

@@ -15,8 +15,8 @@ from workbench.solving import is_collocated
 
 _ITERATIONS = 40
 _MESHES = (1, 4, 15)
-# Momentum may overshoot and start afresh, which costs an iteration or two.
-_MOST_ASCENTS = 3
+# Momentum may overshoot and start afresh, and a long direction may overrun a kink. Each costs a few iterations.
+_MOST_ASCENTS = 10
 # A slope above minus this is rounding: the point is stationary, and nothing can descend.
 _FLAT = 1e-9
 # Slow directions are welcome. This catches those that are too short for the line search to make up for.
@@ -110,6 +110,6 @@ class _Watched:
         expect(
             self.ascents < _MOST_ASCENTS,
             f"Where descent is possible, one of any {_MOST_ASCENTS} directions in a row has a negative site.slope.",
-            f"The last of them, {shown(direction)}, has the slope {slope:.3g}.",
+            f"The last, {shown(direction)}, has the slope {slope:.3g}. Mind its sign and its length: do not normalise.",
         )
         return direction

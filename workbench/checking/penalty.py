@@ -64,9 +64,8 @@ class History(Case):
         )
 
     def simpler(self) -> Iterator[Self]:
-        for fewer in (self.iterations // 2, self.iterations * 9 // 10, self.iterations - 1):
-            if fewer > 0:
-                yield replace(self, iterations=fewer)
+        for halvings in range(1, self.iterations.bit_length()):
+            yield replace(self, iterations=self.iterations - (self.iterations >> halvings))
 
     def __str__(self) -> str:
         return (

@@ -13,6 +13,8 @@ from workbench.problem.model import Problem
 from workbench.problem.offered import OfferedProblem
 from workbench.problem.writer import PROBLEM_FILE
 
+_BRIEFLY = {"stop": {"max_iterations": 1}, "mesh": {"cells": 4}, "nearest_point": "wolfe"}
+
 
 class Building(Case):
     def hold(self, component: Any) -> None:
@@ -30,10 +32,10 @@ class Beginning(Case):
     method: str
 
     def hold(self, component: Any) -> None:
-        run_of(_built(component), self.method, stop={"max_iterations": 1})
+        run_of(_built(component), self.method, **_BRIEFLY)
 
     def __str__(self) -> str:
-        return f"workbench.solve(problem, {self.method!r}, stop={{'max_iterations': 1}})"
+        return f"workbench.solve(problem, {self.method!r}, **{_BRIEFLY})"
 
 
 def cases(component: object, rng: np.random.Generator) -> Iterator[Case]:

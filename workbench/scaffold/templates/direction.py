@@ -10,20 +10,25 @@ import workbench
 
 @dataclass(frozen=True)
 class Template:
-    """The steepest direction, pushed on by a share of the last one."""
+    """Conjugate directions (Polak and Ribière) that slide along kinks."""
 
-    momentum: float = 0.8  # Each field is a setting: direction.momentum=0.5
+    restart: int = 20  # Each field is a setting: direction.restart=5
 
     def __post_init__(self) -> None:
-        if not 0 <= self.momentum < 1:
-            raise ValueError(f"momentum must be at least 0 and below 1, not {self.momentum}")
+        if self.restart < 1:
+            raise ValueError(f"restart must be 1 or more, not {self.restart}")
 
     def propose(self, site: workbench.Site, memory: dict[str, Any]) -> np.ndarray:
         """A direction of descent, (nodes, variables). `memory` lasts until the mesh changes."""
-        direction = site.steepest(self.momentum * memory.get("last", np.zeros_like(site.point)))
-        if site.slope(direction) >= 0:
-            direction = site.steepest()
-        memory["last"] = direction
+        direction = steepest = site.steepest()
+        count = memory.get("count", 0)
+        if count % self.restart and site.last_step > 0:
+            before = memory["steepest"]
+            share = site.inner(steepest, steepest - before) / (site.inner(before, before) or 1.0)
+            conjugate = site.steepest(push=max(share, 0.0) * memory["direction"])
+            if site.slope(conjugate) < site.slope(steepest) / 2:
+                direction = conjugate
+        memory.update(count=count + 1, steepest=steepest, direction=direction)
         return direction
 
 

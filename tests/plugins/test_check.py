@@ -1,0 +1,130 @@
+from itertools import count
+
+import numpy as np
+import pytest
+
+import workbench
+from workbench.registry import KINDS, registry
+from workbench_plugins.direction.newton import Newton
+from workbench_plugins.interpolation.linear import Linear
+from workbench_plugins.nearest_point.mdm import Mdm
+from workbench_plugins.nearest_point.wolfe import Wolfe
+
+BUILT_IN = [
+    (kind, offer.name) for kind in KINDS for offer in registry().of_kind(kind) if offer.package == "quasidiff-workbench"
+]
+CALLS = count(1)
+
+
+@pytest.mark.parametrize(("kind", "name"), BUILT_IN)
+def test_every_built_in_keeps_its_contract(kind, name):
+    assert workbench.check_component(kind, name) >= 3
+
+
+def wrong(base=object, **members):
+    """A component with these functions as its methods; they take no `self`."""
+    return type("Wrong", (base,), {key: staticmethod(v) if callable(v) else v for key, v in members.items()})()
+
+
+def line(**sections):
+    return workbench.define_problem(**{"horizon": 1, "dynamics": {"x": "x"}, "start": {"x": 0}} | sections)
+
+
+def dividing_by_zero_at_rest(site, memory):
+    steepest = site.steepest()
+    return steepest * np.abs(steepest).max() / np.abs(steepest).max()
+
+
+def in_place(polytopes, targets):
+    points = Wolfe().nearest(polytopes, targets)
+    polytopes.bases[:] = points
+    return polytopes.bases
+
+
+def first_for_all(polytopes, targets):
+    return Wolfe().nearest(polytopes.take(np.zeros(len(targets), int)), targets)
+
+
+def endless(ray, memory):
+    step = ray.longest
+    while ray.value(step) >= ray.start:
+        step /= 2
+    return step
+
+
+def scaled(factor):
+    return lambda seen, memory: workbench.Reweighting({term: factor * w for term, w in seen.weights.items()})
+
+
+WRONG = [
+    ("problem", wrong(build=lambda: {"horizon": 1}), "build returns a problem"),
+    ("problem", wrong(build=lambda: line(start={})), "build returns a problem"),
+    ("problem", wrong(build=lambda: line(horizon=next(CALLS))), "the same problem"),
+    ("problem", wrong(build=lambda: line(dynamics={"x": "log(1 + x)"}, guess={"x": "-3*t"})), "`failed`"),
+    ("direction", wrong(propose=lambda site, _: -site.steepest()), "negative site.slope"),
+    ("direction", wrong(propose=lambda site, _: site.steepest()[:, 0]), "with the shape (2, 3)"),
+    ("direction", wrong(propose=dividing_by_zero_at_rest), "A start that is the solution"),
+    ("direction", wrong(propose=lambda site, _: 1e-9 * site.steepest()), "mind the direction's length"),
+    ("direction", wrong(propose=lambda site, memory: memory["last"]), "KeyError: 'last' ("),
+    ("direction", wrong(propose=lambda site, _: site.steepest() / next(CALLS) ** 0.5), "same answer"),
+    ("direction", wrong(propose=lambda site, _: site.steepest(), declines=lambda *_: "no"), "declines every case"),
+    ("direction", wrong(Newton, metric=lambda hessians, sizes: hessians * np.nan), "A smooth problem"),
+    ("nearest_point", wrong(nearest=lambda polytopes, targets: targets), "lies in its polytope"),
+    ("nearest_point", wrong(nearest=lambda polytopes, targets: polytopes.lowest(-targets)), "is the nearest"),
+    ("nearest_point", Mdm(tolerance=1e-3), "is the nearest"),
+    ("nearest_point", wrong(nearest=in_place), "leaves its arguments"),
+    ("nearest_point", wrong(nearest=first_for_all), "polytope 1: "),
+    ("interpolation", wrong(Linear, control_shape="cubic"), "control_shape is one of"),
+    ("interpolation", wrong(Linear, nodes=lambda mesh: mesh[::-1]), "The nodes rise"),
+    ("interpolation", wrong(Linear, weights=lambda mesh: np.full(len(mesh), mesh[-1] / len(mesh))), "weights @"),
+    ("interpolation", wrong(Linear, integral=lambda mesh, values: values.cumsum(0)), "from 0 to each node"),
+    ("interpolation", wrong(Linear, integral_transpose=Linear().integral), "is the transpose"),
+    ("line_search", wrong(search=lambda ray, _: 2 * ray.longest), "[0, ray.longest]"),
+    ("line_search", wrong(search=lambda ray, _: ray.longest), "at most ray.start"),
+    ("line_search", wrong(search=lambda ray, _: 0.0), "finds a decrease"),
+    ("line_search", wrong(search=lambda ray, _: None), "returned None"),
+    ("line_search", wrong(search=endless), "It ends."),
+    ("penalty", wrong(update=lambda seen, _: seen.weights), "workbench.Reweighting"),
+    ("penalty", wrong(update=lambda seen, _: workbench.Reweighting({"dynamics": 1.0})), "for each term"),
+    ("penalty", wrong(update=scaled(0)), "1 iteration(s)"),
+    ("penalty", wrong(update=scaled(2)), "1024 iteration(s)"),
+    ("penalty", wrong(update=scaled(1), declines=lambda *_: 1 / 0), "ZeroDivisionError"),
+]
+
+
+@pytest.mark.parametrize(("kind", "component", "phrase"), WRONG)
+def test_a_wrong_component_is_caught(kind, component, phrase):
+    with pytest.raises(AssertionError, match=f"The {kind} '") as caught:
+        workbench.check_component(kind, component)
+    assert phrase in str(caught.value)
+
+
+def test_a_failure_is_cut_down_to_its_smallest_case():
+    def fussy(polytopes, targets):
+        sizes = [len(summand) for index in range(len(targets)) for summand in polytopes.summands(index)]
+        assert max(sizes, default=0) < 5
+        return Wolfe().nearest(polytopes, targets)
+
+    with pytest.raises(AssertionError) as caught:
+        workbench.check_component("nearest_point", wrong(nearest=fussy))
+    (case,) = str(caught.value).split("Smallest case:\n")[1].splitlines()
+    assert case.count("], [") == 4 and "." not in case and "base [0]" in case
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "phrase"),
+    [
+        (["mdm", "line_search=armijo,brent"], 0, "The line_search 'brent' keeps its contract"),
+        (["train", "problem.parameters.P=1e-4"], 0, "The problem 'train' keeps"),
+        (["mdm", "wolfe", "nearest_point.tolerance=1"], 2, "'wolfe' has no setting 'tolerance'"),
+        (["mdm", "nearest_point.max_sweeps=1"], 1, "Rule: The point is the nearest"),
+        (["mdm", "nearest_point.max_sweeps=few"], 2, "whole number"),
+        (["mdm", "max_sweeps=1"], 2, "nearest_point.SETTING=VALUE"),
+        (["wolf"], 2, "Did you mean 'wolfe'"),
+        (["direction=mdm"], 2, "no direction named 'mdm'"),
+        (["seed=1"], 2, "Name a component"),
+    ],
+)
+def test_the_command(cli, words, status, phrase):
+    answer = cli("plugin", "check", *words)
+    assert answer.status == status and phrase in answer.out + answer.err
