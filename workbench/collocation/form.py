@@ -5,11 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.collocation.attempt import Attempt, Phase
 from workbench.collocation.opening import starting_points
-from workbench.collocation.point import Point
 from workbench.collocation.race import Race
+from workbench.collocation.tabulate import control_of
 from workbench.collocation.transcription import Transcription
 from workbench.descent.components import Components, Reweighting, Violations
 from workbench.descent.form import Certificate, Measurement, Outcome, Proposal
@@ -20,8 +19,6 @@ from workbench.problem.model import Problem
 from workbench.simulation.control import Control
 from workbench.simulation.simulate import simulate
 
-# A control this near to a bound or to zero, relative to its size, is there but for the interior-point method.
-_SNAP = 1e-8
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
 _WORTH_INTEGRATING = 1e-6
 # At the end a step may promise no more than a share of `stop.cost_error`, which doubles from the first to the last.
@@ -121,7 +118,7 @@ class CollocatedForm:
             self._race.current, self._exhausted = self._race.best(), True
 
     def control(self) -> Control:
-        return self._control(self._attempt.stage.parts.point, _SNAP)
+        return control_of(self._attempt.stage.functional, self._attempt.stage.parts.point)
 
     def outcome(self) -> Outcome:
         if self._runs_away():
@@ -130,7 +127,7 @@ class CollocatedForm:
             return self._best_admissible
         best = self._race.best()
         best = self._attempt if best.violation and not self._exhausted else best
-        return self._outcome_of(best, self._control(best.stage.parts.point, _SNAP))
+        return self._outcome_of(best, control_of(best.stage.functional, best.stage.parts.point))
 
     def _outcome_of(self, attempt: Attempt, control: Control) -> Outcome:
         stage, direction = attempt.stage, attempt.stage.direction
@@ -154,7 +151,7 @@ class CollocatedForm:
         stationary |= not self._problem.has_cost
         if stage.parts.defect > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
             return None
-        controls = (self._control(stage.parts.point, snap) for snap in (_SNAP, 0.0))
+        controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         control = next((control for control in controls if simulate(self._problem, control).meets(stop)), None)
         if control is None:
             return None
@@ -191,22 +188,5 @@ class CollocatedForm:
         broken = stage.parts.defect + sum(stage.parts.violations.values())
         return bool(growth > _RUNAWAY and broken < _WORTH_INTEGRATING)
 
-    def _control(self, point: Point, snap: float) -> Control:
-        low, high = self._transcription.bounds
-        near = snap * self._attempt.stage.functional.sizes.controls
-        values = np.clip(point.controls, low, high).reshape(2 * len(point.controls), len(low))
-        for level in (low, high, np.clip(0.0, low, high)):
-            values = np.where(np.abs(values - level) <= near, level, values)
-        return Control(self._problem.controls, *_without_idle_rows(point.edges.repeat(2)[1:-1], values, 1e-4 * near))
-
     def _present(self, amounts: Mapping[str, float]) -> dict[str, float]:
         return {term: amounts[term] for term in self._terms}
-
-
-def _without_idle_rows(times: Floats, values: Floats, rounding: Floats) -> tuple[Floats, Floats]:
-    """Drop the second row of a jump that is none, and then the rows in the middle of a constant stretch."""
-    repeated = np.append(False, (np.diff(times) == 0) & (np.abs(np.diff(values, axis=0)) <= rounding).all(axis=1))
-    times, values = times[~repeated], values[~repeated]
-    level = (np.diff(values, axis=0) == 0).all(axis=1)
-    needed = np.concatenate([[True], ~(level[1:] & level[:-1]), [True]])
-    return times[needed], values[needed]
