@@ -123,6 +123,7 @@ def test_a_formula_is_a_parameters_value(text, value):
         (["mass.yaml", "problem.parameters.raech=2"], "reach"),
         (["mass.yaml", "problem.horizon=2"], "problem.parameters"),
         (["mass.yaml", "problem.parameters.reach=0,5"], "decimal"),
+        (["mass.yaml", "seed=-1"], "0 or more"),
         (["mass.yaml", "tracking=wandb"], "none"),
         (["mass.yaml", "plots=maybe"], "true or false"),
         (["mass.yaml", "out=mass.yaml/below"], "not a folder"),

@@ -66,6 +66,9 @@ def _dispatch(name: str, arguments: list[str]) -> int:
 
         print(f"quasidiff-workbench {version('quasidiff-workbench')}")
         return 0
+    if name == "-sc":  # Hydra's script for tab completion calls the program without the command.
+        os.environ["COMP_LINE"] = os.environ.get("COMP_LINE", "").replace(" run ", " ", 1)
+        name, arguments = "run", [name, *arguments]
     if name not in COMMANDS:
         raise InputError(f"There is no command '{name}'. {alternatives(name, COMMANDS)}")
     status: int = import_module(f"workbench.cli.{name}").main(arguments)

@@ -45,7 +45,11 @@ def _verdict(result: Result, folder: Path, tracker: Tracker | None) -> str:
         ("endpoint error", figure(result.endpoint_error, ".1e"), not all(end.is_free for end in problem.end)),
         ("path error", figure(result.path_error, ".1e"), problem.path_constraints),
         ("integral error", figure(result.integral_error, ".1e"), problem.integral_constraints),
-        ("iterations", f"{result.iterations} of {result.config['method']}, in {result.seconds:.2f} s", True),
+        (
+            "iterations",
+            f"{result.iterations} of the direction {result.config['direction']['name']}, in {result.seconds:.2f} s",
+            True,
+        ),
         ("folder", str(folder), True),
         ("MLflow", _whereabouts(tracker, folder) if tracker else "", tracker),
     ]

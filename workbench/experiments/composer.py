@@ -1,10 +1,10 @@
-"""Hydra's composition, with the registry's components as its config groups."""
+"""Composing a job's settings with Hydra."""
 
 import copy
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import MISSING, asdict, fields
-from importlib.resources import files
+from dataclasses import fields
 from typing import Any
 
 import yaml
@@ -13,7 +13,6 @@ from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.object_type import ObjectType
 from hydra.errors import HydraException, MissingConfigException
@@ -21,18 +20,18 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from workbench.configuration import configure, preset
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
-from workbench.experiments.job import Job, Output, is_built_in, load_plugins
+from workbench.experiments.config_groups import drop_stale_settings, store_options
+from workbench.experiments.job import Job, Output, load_plugins
 from workbench.experiments.overrides import Override, literal, parse_override
 from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
-from workbench.problem.source import ProblemFile
-from workbench.registry import KINDS, Component, registry
+from workbench.registry import KINDS, registry
 from workbench.text_files import home_expanded
 
 JOB_NUMBER = "_job"
 
+_log = logging.getLogger("workbench")
 _GROUPS = (*KINDS, *PRESETS)
 
 
@@ -54,7 +53,7 @@ class Composer(ConfigLoaderImpl):
             search_path.prepend("command-line", f"user://{path}", SearchPathQuery(provider="schema"))
         super().__init__(search_path)
         self.primary = self._primary(name)
-        _store_options()
+        store_options()
 
     def _primary(self, name: str | None) -> str:
         users = [source for source in self.get_sources() if isinstance(source, UserConfigs)]
@@ -73,8 +72,11 @@ class Composer(ConfigLoaderImpl):
                 primary: Any = self.repository.load_config(self.primary)
                 named = [primary.config.get("plugins")]
         if named and load_plugins(named[-1]):
-            _store_options()
+            store_options()
         refuse_shadowed(self.get_sources())
+        for key in _added_keys(overrides):
+            if not self.repository.group_exists(key):
+                _log.warning("'%s' is no option, so it changes nothing and only labels the run.", key)
 
     def load_configuration(
         self,
@@ -89,11 +91,11 @@ class Composer(ConfigLoaderImpl):
         composed = [_without_needless_plus(override).for_hydra() for override in given if override not in values]
         with explaining():
             config = super().load_configuration(config_name, composed, run_mode, from_shell, validate_sweep_overrides)
-            _drop_stale_settings(config)
-            with open_dict(config):
-                for override in sorted(values, key=lambda override: override.key != "problem"):
-                    _set_value(config, override)
-                    config.hydra.overrides.task.append(literal(str(override)))
+            drop_stale_settings(config)
+        for override in sorted(values, key=lambda override: override.key != "problem"):
+            with explaining(f"Cannot read {override}"), open_dict(config):
+                _set_value(config, override)
+                config.hydra.overrides.task.append(literal(str(override)))
         return config
 
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
@@ -169,8 +171,12 @@ def shared(overrides: Sequence[Override]) -> list[Override]:
 
 def job_of(settings: Mapping[str, Any], overrides: Sequence[Override]) -> Job:
     """A key that is added with `+` and is no option only labels the job, as `+trial=1,2,3` does."""
+    return Job.of(settings, _added_keys(overrides))
+
+
+def _added_keys(overrides: Sequence[Override]) -> list[str]:
     added = (override.key.partition(".")[0] for override in overrides if "+" in override.prefix)
-    return Job.of(settings, [key for key in added if not is_option(key)])
+    return [key for key in added if not is_option(key) and not key.startswith("hydra")]
 
 
 def output_of(settings: Mapping[str, Any], hydra_own: DictConfig) -> Output:
@@ -182,7 +188,7 @@ def output_of(settings: Mapping[str, Any], hydra_own: DictConfig) -> Output:
 
 
 @contextmanager
-def explaining() -> Iterator[None]:
+def explaining(place: str = "") -> Iterator[None]:
     """Turn the complaints of Hydra and OmegaConf into one message."""
     try:
         yield
@@ -198,60 +204,11 @@ def explaining() -> Iterator[None]:
         raise InputError(f"There is no {group or 'config'} named '{name}'. {remedy}") from None
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, KeyError) as error:
         causes = (str(cause).partition("\n    full_key")[0] for cause in (error, error.__cause__) if cause)
-        raise InputError(": ".join(" ".join(cause.split()) for cause in causes if cause)) from None
-
-
-def _store_options() -> None:
-    store = ConfigStore.instance()
-    store.store("workbench_settings", {**asdict(Output()), "plugins": [], **asdict(Settings())}, package="_global_")
-    for kind in KINDS:
-        for component in registry().of_kind(kind):
-            store.store(component.name, _options(component), group=kind, provider=component.package)
-    for name, options in yaml.safe_load(files("workbench_conf").joinpath("launchers.yaml").read_bytes()).items():
-        if f"{name}.yaml" in store.list("hydra/launcher"):
-            own = store.load(f"hydra/launcher/{name}.yaml")
-            store.store(name, OmegaConf.merge(own.node, options), own.group, provider=own.provider)
-
-
-def _options(component: Component) -> dict[str, Any]:
-    if component.factory is ProblemFile:
-        return {"name": component.name, "parameters": {}}
-    options: dict[str, Any] = {"name": component.name}
-    for option in fields(component.factory):
-        default = option.default if option.default_factory is MISSING else option.default_factory()
-        default = component.defaults.get(option.name, default)
-        if option.init and (default is MISSING or _is_plain(default)):
-            options[option.name] = "???" if default is MISSING else copy.deepcopy(default)
-    return options
-
-
-def _is_plain(value: object) -> bool:
-    if type(value) in (list, tuple, dict):
-        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))  # type: ignore[call-overload]
-    return value is None or type(value) in (bool, int, float, str)
+        raise InputError(": ".join(" ".join(text.split()) for text in (place, *causes) if text)) from None
 
 
 def _without_needless_plus(override: Override) -> Override:
     return Override(override.key, override.text) if override.key in _GROUPS and "+" in override.prefix else override
-
-
-def _drop_stale_settings(config: DictConfig) -> None:
-    """A preset's settings were meant for its own choice of component, and not for one that replaces it."""
-    choices = {group: config.hydra.runtime.choices.get(group) for group in ("method", "paper")}
-    choices = {group: name for group, name in choices.items() if is_built_in(group, name)}
-    kinds = [kind for kind in KINDS if kind != "problem" and kind in config]
-    layers = [preset(group, name) for group, name in choices.items()]
-    given = [(kind, *setting) for layer in layers for kind in kinds for setting in layer.get(kind, {}).items()]
-    given = [(kind, key, value) for kind, key, value in given if key != "name" and config[kind].get(key) == value]
-    if given:
-        names = {kind: config[kind].name for kind, _, _ in given}
-        record = configure(choices.get("method"), choices.get("paper"), names).record
-        with open_dict(config):
-            for kind, key, _ in given:
-                if key in record[kind]:
-                    config[kind][key] = record[kind][key]
-                else:
-                    config[kind].pop(key, None)
 
 
 def _set_value(config: DictConfig, override: Override) -> None:

@@ -25,6 +25,7 @@ Row = Mapping[str, float]
 # MLflow is slow to store metrics, so beyond this iteration their steps grow geometrically. trace.csv has every row.
 _ALL_ROWS_UP_TO = 100
 _STEP_GROWTH = 1.05
+_PAGE = 100  # runs, which a server finds well within its time limit
 _LONGEST_VALUE = 5000  # MLflow refuses longer parameters and tags.
 
 
@@ -89,9 +90,9 @@ class Entry:
 def search(store: Store, tag: str, value: str) -> list[Any]:
     """The active runs that have this tag, the newest first."""
     query = ([store.experiment_id], f"tags.`{tag}` = '{value}'")
-    runs = list(page := store.client.search_runs(*query))
+    runs = list(page := store.client.search_runs(*query, max_results=_PAGE))
     while page.token:
-        runs += (page := store.client.search_runs(*query, page_token=page.token))
+        runs += (page := store.client.search_runs(*query, max_results=_PAGE, page_token=page.token))
     return runs
 
 

@@ -91,7 +91,7 @@ def read_arguments(arguments: Sequence[str]) -> list[Override]:
             overrides.append(parse_override(argument))
     if problems:
         overrides.insert(0, Override("problem", ",".join(problems)))
-    named = [override for override in overrides if override.key == "problem"]
+    named = [override for override in overrides if override.key == "problem" and override.text]
     if len(named) > 1:
         raise InputError(f"The problem is named twice, as {named[0].shown()} and {named[1].shown()}. Keep one.")
     return overrides

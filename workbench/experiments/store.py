@@ -24,13 +24,15 @@ if TYPE_CHECKING:
 
 # A server that stays silent for this long counts as down. MLflow's own defaults wait for minutes.
 PATIENCE_SECONDS = 5
+_READING_SECONDS = 60
+_TIMEOUT = "MLFLOW_HTTP_REQUEST_TIMEOUT"
 # The environment of every process that imports MLflow or serves its dashboard, unless the user has set these.
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",  # That address would carry the password.
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": str(PATIENCE_SECONDS),
+    _TIMEOUT: str(PATIENCE_SECONDS),
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "0",
     "MLFLOW_HTTP_REQUEST_BACKOFF_JITTER": "0",
@@ -99,7 +101,11 @@ def open_store(uri: str | None = None, *, create: bool = True) -> Store:
         if file and not file.exists():
             _create_database(file)
         client = _client(uri)
-        return Store(uri, client, _experiment_id(client, uri, create))
+        store = Store(uri, client, _experiment_id(client, uri, create))
+    if not create and os.environ.get(_TIMEOUT) == ENVIRONMENT[_TIMEOUT]:
+        # The server is alive, no result is at stake, and a search through a thousand runs takes its time.
+        os.environ[_TIMEOUT] = str(_READING_SECONDS)
+    return store
 
 
 @contextmanager

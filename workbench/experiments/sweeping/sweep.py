@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -165,6 +166,8 @@ def _alone_in(folder: Path) -> Iterator[None]:
             stack.enter_context(locked(folder / ".lock", 0.0))
         except TimeoutError:
             raise InputError(f"A sweep is still running in {folder}. Wait for it, or stop it first.") from None
+        except sqlite3.OperationalError:
+            pass  # Some clusters' file systems have no locks.
         yield
 
 
