@@ -63,7 +63,7 @@ def quasidifferential(formula: str, point: Mapping[str, float], band: float = 1e
     """The quasidifferential of `formula` by the variables of `point`. A kink within the distance `band` is active.
 
     >>> quasidifferential("abs(x) - abs(y)", {"x": 0, "y": 0}).steepest_direction.tolist()
-    [0.0, -1.0]
+    [0.0, 1.0]
     """
     if not band >= 0:
         raise InputError(f"band must be 0 or more, not {band!r}.")

@@ -19,10 +19,10 @@ from workbench.nodal.functional import Functional
 from workbench.nodal.grid import Grid
 from workbench.nodal.reading import certificate_of, control_of
 from workbench.nodal.review import Review
-from workbench.nodal.sight import first_sight, focused, next_sight
+from workbench.nodal.sight import first_sight, focused, longest_step, next_sight
 from workbench.nodal.site import NodalSite
 from workbench.nodal.start import starting_point
-from workbench.nodal.transcription import Transcription
+from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
 from workbench.problem.model import Problem
 from workbench.simulation.control import Control
 
@@ -63,6 +63,7 @@ class NodalForm:
             updated = replace(here.functional, multipliers=here.forces, defects=self._review.take_defects(here))
             here = updated.at(here.point)
         functional = replace(here.functional, weights={**here.functional.weights, **reweighting.weights})
+        self._review.note_reweighting(self._site)
         self._site = self._site.but(functional.at(here.point))
 
     def propose(self) -> Proposal:
@@ -70,7 +71,7 @@ class NodalForm:
         stationarity = site.stationarity
         with blaming("direction"):
             self._direction = checked_array(self._components.direction.propose(site, self._memory), site.point.shape)
-        slope, longest = site.slope(self._direction), self._settings.steepest.longest_step
+        slope, longest = site.slope(self._direction), longest_step(site.sight, self._settings.steepest)
         return Proposal(Ray(site.here.along(self._direction), site.here.value, slope, longest), stationarity)
 
     def measure(self) -> Measurement:
@@ -116,11 +117,13 @@ class NodalForm:
         return {term: self._site.here.functional.weights[term] for term in self._model.terms}
 
     def _predicted(self, weights: Mapping[str, float]) -> Mapping[str, float]:
-        site = self._site
-        if weights != self._weights():
-            functional = site.here.functional
-            site = site.but(replace(functional, weights={**functional.weights, **weights}).at(site.here.point))
-        step = site.sight.reach if site.sight.reach < math.inf else site.last_step
+        site, present = self._site, self._weights()
+        # The quadratic terms set the length of the steps, which shrinks as their weights grow.
+        shrink = min(present[term] / weights[term] for term in present if term not in POINTWISE_TERMS)
+        if weights != present:
+            functional = replace(site.here.functional, weights={**site.here.functional.weights, **weights})
+            site = site.but(functional.at(site.here.point), site.sight._replace(reach=shrink * site.sight.reach))
+        step = site.sight.reach if site.sight.reach < math.inf else shrink * site.last_step
         return site.here.violations_after(step * site.deviation.directions)
 
     def _nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:

@@ -108,7 +108,7 @@ class Evaluation:
         pulls = functional.total_weights * functional.beyond(self._shifted)
         self.forces = Ties(multipliers.coupling + weight * coupling, pulls)
         charges = (pulls**2 - multipliers.totals**2) / (2 * functional.total_weights)
-        cost, *pointwise = (model.integrands(self.inputs) @ grid.weights).tolist()
+        cost, *pointwise = grid.total(model.integrands(self.inputs).T).tolist()
         found = {term: functional.weights[term] * part for term, part in zip(POINTWISE_TERMS, pointwise, strict=True)}
         found["endpoint"], found["integral"] = float(charges[:n].sum()), float(charges[n:].sum())
         found["coupling"] = grid.inner(multipliers.coupling + self.forces.coupling, coupling) / 2
@@ -146,7 +146,7 @@ class Evaluation:
 
         def varying(step: float) -> float:
             beyond = functional.beyond(self._shifted + step * totals)
-            pointwise = integrands(self.inputs + step * rows) @ grid.weights @ weights
+            pointwise = grid.total(integrands(self.inputs + step * rows).T) @ weights
             return float(pointwise + halves @ (beyond * beyond)) + step * (linear + step * quadratic)
 
         origin, known = varying(0.0), {0.0: self.value}

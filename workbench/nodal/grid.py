@@ -26,6 +26,7 @@ class Grid:
 
     def total(self, values: Floats) -> Floats:
         """The integral of each column over the whole mesh."""
+        # Not a matrix product, for which BLAS would wake threads that cost more than they save.
         totals: Floats = np.einsum("i,ij->j", self.weights, values)
         return totals
 

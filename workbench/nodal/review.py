@@ -71,6 +71,11 @@ class Review:
             self._last_settled = self._iteration
         return settled
 
+    def note_reweighting(self, site: NodalSite) -> None:
+        """Steps that fail at a stationary point are no sign of being stuck while the functional still changes."""
+        if max(site.stationarity, self.tolerance) < max(site.here.violations.values()):
+            self._failures = 0
+
     def take_defects(self, here: Evaluation) -> Floats:
         """The newest measurement for `Functional.defects`. One that is not taken makes the mesh grow instead."""
         defects, self._defects = self._defects, None

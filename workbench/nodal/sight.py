@@ -11,10 +11,17 @@ from workbench.nodal.site import NodalSite, Sight
 _LEAST = 1e-12
 # A line search that ends this near the reach was stopped by the kinks that it landed on.
 _LANDED = 0.9
+# A step that can gain no more than this share of the functional fails through rounding, not through its length.
+_ROUNDING = 1e-14
 
 
 def first_sight(settings: Steepest) -> Sight:
     return Sight(settings.band, settings.longest_step if settings.landing else math.inf)
+
+
+def longest_step(sight: Sight, settings: Steepest) -> float:
+    """No step far beyond the reach pays. Three times is no power of two, so halving does not repeat the last step."""
+    return min(3 * sight.reach, settings.longest_step)
 
 
 def focused(site: NodalSite, settings: Steepest) -> NodalSite:
@@ -29,7 +36,10 @@ def next_sight(site: NodalSite, step: float, settings: Settings) -> Sight:
     (band, reach), longest = site.sight, settings.steepest.longest_step
     if not settings.steepest.landing:
         return Sight(band if step else band / 2)
-    reach = min(2 * reach, longest) if step >= _LANDED * reach else max(step, reach / 4, _LEAST * longest)
+    if step >= _LANDED * reach:
+        reach = min(2 * reach, longest)
+    elif reach * site.stationarity**2 > _ROUNDING * sum(map(abs, site.here.terms.values())):
+        reach = max(step, reach / 4, _LEAST * longest)
     # The band takes in every kink that the next step may meet, and those that the stopping test will count.
     farthest = 2 * reach * float(np.abs(site.deviation.directions).max())
     return Sight(min(max(farthest, site.stationarity, settings.stop.stationarity), settings.steepest.band), reach)

@@ -50,7 +50,7 @@ class NodalSite:
         landing = self.sight.reach < math.inf
         reach = self.sight.reach if landing else 1.0
         changes = on_threads(lambda block: self._pair(block).change(reach * direction[block], landing), self._blocks)
-        return float(np.concatenate(changes) @ self._grid.weights) / reach
+        return float(self._grid.total(np.concatenate(changes)[:, None])[0]) / reach
 
     def value(self, move: Floats) -> float:
         return self.here.along(move)(1.0)

@@ -81,7 +81,7 @@ class Transcription:
         """The integral of each pointwise term's violation, from the values of `excesses` and quadrature weights."""
         parts = np.split(excesses, np.cumsum([len(rows) for rows in self._excesses.values()])[:-1])
         amounts = (np.abs(parts[0]), *(np.maximum(part, 0) for part in parts[1:]))
-        return {term: float(amount.sum(axis=0) @ weights) for term, amount in zip(self._excesses, amounts, strict=True)}
+        return {term: float((amount * weights).sum()) for term, amount in zip(self._excesses, amounts, strict=True)}
 
     def _totals(self) -> Totals:
         problem, index = self.problem, np.arange(self.width)
@@ -132,15 +132,14 @@ def _scales(problem: Problem, scaling: bool) -> Scales:
 
 
 def _over(interval: Interval, size: float) -> Interval:
-    return Interval(interval.low / size, interval.high / size)
+    return Interval(float(interval.low / size), float(interval.high / size))
 
 
 def _beyond(formulas: Iterable[Node], intervals: Iterable[Interval]) -> Iterator[Node]:
     for formula, (low, high) in zip(formulas, intervals, strict=True):
-        if low > -np.inf:
-            yield -formula + low
-        if high < np.inf:
-            yield formula - high
+        sides = [side for side, limit in ((low - formula, low), (formula - high, high)) if np.isfinite(limit)]
+        if sides:  # Only the nearer side matters, which saves the descent a polytope.
+            yield apply(Op.MAX, sides[0], sides[-1])
 
 
 def _charge(term: str, excess: Node, settings: Steepest) -> Node:

@@ -24,8 +24,9 @@ class Constant:
         return values[mesh[1:-1].searchsorted(times, "right")]
 
     def integral(self, mesh: Floats, values: Floats) -> Floats:
-        of_cells: Floats = np.diff(mesh)[:, None] * values
-        return of_cells.cumsum(axis=0) - of_cells / 2
+        of_cells = np.diff(mesh)[:, None] * values
+        running: Floats = of_cells.cumsum(axis=0) - of_cells / 2
+        return running
 
     def integral_transpose(self, mesh: Floats, values: Floats) -> Floats:
         later: Floats = values[::-1].cumsum(axis=0)[::-1] - values / 2

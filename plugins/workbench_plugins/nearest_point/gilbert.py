@@ -8,29 +8,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.arrays import Flags, Floats, Ints
 from workbench.calculus.polytopes import Polytopes, add_first_vertices, height
 from workbench.compiled import inner_kernel, kernel
-from workbench.descent.settings import require
+from workbench_plugins.nearest_point.sweeping import Sweeping
 
 
 @dataclass(frozen=True)
-class Gilbert:
+class Gilbert(Sweeping):
     """Move straight towards the best vertex, or away from the worst one in use."""
 
-    tolerance: float = 1e-13  # the last sweep's longest move, relative to the size of the polytope
-    max_sweeps: int = 10_000
+    max_sweeps: int = 1000
 
-    def __post_init__(self) -> None:
-        require(self.tolerance > 0, "nearest_point.tolerance", self.tolerance, "positive")
-        require(self.max_sweeps >= 1, "nearest_point.max_sweeps", self.max_sweeps, "1 or more")
-
-    def nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:
-        bases, vertices, starts, spans = polytopes
-        offsets = bases - targets
-        weights, chord = np.empty(len(vertices)), np.empty(targets.shape[1])
-        _solve(vertices, starts, spans, float(self.tolerance), int(self.max_sweeps), weights, chord, offsets)
-        return offsets + targets
+    def sweep(self, polytopes: Polytopes, offsets: Floats, done: Flags) -> None:
+        _, vertices, starts, spans = polytopes
+        weights, chord = np.empty(len(vertices)), np.empty(offsets.shape[1])
+        _solve(vertices, starts, spans, float(self.tolerance), int(self.max_sweeps), weights, chord, offsets, done)
 
 
 @inner_kernel
@@ -70,9 +63,8 @@ def _step(vertices: Floats, begin: int, end: int, weights: Floats, chord: Floats
 @kernel
 def _solve(
     vertices: Floats, starts: Ints, spans: Ints, tolerance: float, max_sweeps: int,
-    weights: Floats, chord: Floats, offsets: Floats,
+    weights: Floats, chord: Floats, offsets: Floats, done: Flags,
 ) -> None:  # fmt: skip
-    """Turn each row of `offsets` from base minus target into nearest point minus target."""
     for k in range(len(spans)):
         first, last, offset = spans[k, 0], spans[k, 1], offsets[k]
         size = add_first_vertices(vertices, starts, first, last, offset)
@@ -84,4 +76,5 @@ def _solve(
             for s in range(first, last):
                 moved += _step(vertices, starts[s], starts[s + 1], weights, chord, offset)
             if moved <= (tolerance * size) ** 2:
+                done[k] = True
                 break

@@ -4,30 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.arrays import Flags, Floats, Ints
 from workbench.calculus.polytopes import Polytopes, add_first_vertices, height
 from workbench.compiled import inner_kernel, kernel
-from workbench.descent.settings import require
+from workbench_plugins.nearest_point.sweeping import Sweeping
 
 
 @dataclass(frozen=True)
-class Mdm:
+class Mdm(Sweeping):
     """Move weight from the worst vertex in use to the best one. The paper's solver."""
 
-    tolerance: float = 1e-13  # the last sweep's longest move, relative to the size of the polytope
-    max_sweeps: int = 10_000
-
-    def __post_init__(self) -> None:
-        require(self.tolerance > 0, "nearest_point.tolerance", self.tolerance, "positive")
-        require(self.max_sweeps >= 1, "nearest_point.max_sweeps", self.max_sweeps, "1 or more")
-
-    def nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:
-        bases, vertices, starts, spans = polytopes
-        offsets = bases - targets
+    def sweep(self, polytopes: Polytopes, offsets: Floats, done: Flags) -> None:
+        _, vertices, starts, spans = polytopes
         # By vertex: its weight, and how the last two sweeps changed that.
-        weights, travel = np.empty((2, len(vertices))), np.empty(targets.shape[1])
-        _solve(vertices, starts, spans, float(self.tolerance), int(self.max_sweeps), weights, travel, offsets)
-        return offsets + targets
+        weights, travel = np.empty((2, len(vertices))), np.empty(offsets.shape[1])
+        _solve(vertices, starts, spans, float(self.tolerance), int(self.max_sweeps), weights, travel, offsets, done)
 
 
 @inner_kernel
@@ -85,9 +76,8 @@ def _extrapolate(vertices: Floats, begin: int, end: int, weights: Floats, travel
 @kernel
 def _solve(
     vertices: Floats, starts: Ints, spans: Ints, tolerance: float, max_sweeps: int,
-    weights: Floats, travel: Floats, offsets: Floats,
+    weights: Floats, travel: Floats, offsets: Floats, done: Flags,
 ) -> None:  # fmt: skip
-    """Turn each row of `offsets` from base minus target into nearest point minus target."""
     for k in range(len(spans)):
         first, last, offset = spans[k, 0], spans[k, 1], offsets[k]
         size = add_first_vertices(vertices, starts, first, last, offset)
@@ -102,6 +92,7 @@ def _solve(
             for s in range(first, last):
                 moved += _transfer(vertices, starts[s], starts[s + 1], weights, offset)
             if moved <= (tolerance * size) ** 2:
+                done[k] = True
                 break
             if sweep % 2 and sweep > 1:
                 _extrapolate(vertices, starts[first], starts[last], weights, travel, offset)

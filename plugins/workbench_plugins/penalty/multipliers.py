@@ -17,7 +17,7 @@ _QUADRATIC = ("endpoint", "coupling", "integral")
 _UNCHANGED = 0.9
 # A violation below this, in scaled units, that does not fall is taken for slow progress and not for a cycle.
 _CYCLE = 1e-3
-# An exact penalty is too weak if so many directions in a row leave its violation unchanged.
+# An exact penalty is too weak if so many directions fail to lower its violation, with none between that does well.
 _STRIKES = 3
 # In scaled units a violation this large means that the descent is running away.
 _ASTRAY = 100.0
@@ -69,8 +69,10 @@ class Multipliers(Raising):
 def _weak_exact_terms(violations: Violations, terms: list[str], record: _Record) -> list[str]:
     predicted = violations.predicted(violations.weights) if terms else {}
     stuck = [term for term in terms if predicted[term] > _UNCHANGED * violations.current[term]]
-    record.strikes = Counter({term: record.strikes[term] + 1 for term in stuck})
-    return [term for term in stuck if record.strikes[term] % _STRIKES == 0]
+    # Slow progress alone is no strike: the steps may be short for other reasons, which a larger weight makes worse.
+    struck = [term for term in stuck if violations.settled or predicted[term] >= violations.current[term]]
+    record.strikes = Counter({term: record.strikes[term] + (term in struck) for term in stuck})
+    return [term for term in struck if record.strikes[term] % _STRIKES == 0]
 
 
 def _kept(amounts: list[float], span: int, share: float) -> bool:
