@@ -186,7 +186,9 @@ class Attempt:
         stage, stop = self.stage, self._settings.stop
         self._audit = audit(stage.functional, stage.parts, TOLERANCE, stop.constraint_error)
         stage.correct(self._audit.corrections)
-        self._defects.append(stage.parts.defect)
+        # Only after a short step are the gaps the corrections' doing.
+        calm = stage.damping.length == 1 and stage.last.stationarity <= 10 * stop.stationarity
+        self._defects = [*self._defects, stage.parts.defect] if calm else []
         diverges = len(self._defects) > 3 and self._defects[-1] > max(0.7 * self._defects[-3], 100 * _FINE_VIOLATION)
         costly = margin_cost(stage) > 2 * stop.cost_error or len(vanished_cells(stage.functional, stage.parts.point))
         lost = stage.damping.stuck or stage.iterations >= self._rule.finishing_iterations * (1 + self._is_final)

@@ -17,6 +17,7 @@ _LEAST_CURVATURE = 0.1
 _RIGID_SHAPE = 100.0
 # The mean squared misfit of a line on a cell, from the change of slope and from a jump between neighbours.
 _BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
+_RAMP_GAIN = 0.3
 # A force below this, relative to the sizes, is the solver's noise.
 _UNFELT = 1e-6
 # From a cell's two multipliers to the ends of the line that they sample: for bounds at its ends, for kinks at its nodes.
@@ -103,7 +104,14 @@ def _hidden_arcs(stage: Stage, stiffness: Floats, conversion: float) -> Floats:
     lifted, cells = layout.blocks[0].places.lifted, len(duals)
     if stage.functional.transcription.control_shape != "linear":
         return np.zeros(cells)
-    gains = _gain_beyond(duals[:, layout.controls].reshape(cells, 2, -1), _BOUND_DENSITY, stiffness)
+    on_bounds, controls = duals[:, layout.controls].reshape(cells, 2, -1), stage.parts.point.controls
+    # A ramp that is pressed against a bound would rather be a step.
+    pressure, rise = (
+        np.abs(on_bounds).max(axis=1),
+        np.abs(controls[:, 1] - controls[:, 0]) / stage.functional.sizes.controls,
+    )
+    gains: Floats = _RAMP_GAIN * (pressure * np.minimum(rise, pressure / (stiffness + 1e-300))).sum(axis=1)
+    gains += _gain_beyond(on_bounds, _BOUND_DENSITY, stiffness)
     if len(lifted):
         rows = duals[:, layout.kinks[0]].reshape(cells, 2, -1)[..., lifted]
         excesses = duals[:, layout.excesses[0]].reshape(rows.shape)

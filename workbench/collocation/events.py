@@ -8,18 +8,21 @@ from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import SAMPLES
 from workbench.collocation.functional import Functional
 from workbench.collocation.point import Joint, Point, allows_jump
+from workbench.compiled import inner_kernel, kernel
 
 # A jump smaller than this, relative to the control's size, is not worth a moving edge.
 SMALL_JUMP = 0.02
 # A jump stands out from the variation in the cells beside it by this factor for each cell that it is smeared over.
 _PROMINENCE = 2.5
 _MOST_SMEARED = 3
+# A curvature above this, relative to the sizes, makes the Hamiltonian strictly convex.
 _REGULAR = 0.01
 # A switching function that stays this close to zero, relative to its size, is resting on its kink.
 _RESTING = 1e-5
 # Up to this many crossings of a state's kinks get an edge that moves with them. Many would get in each other's way.
 _MOST_FOLLOWED = 12
-_VANISHED = 0.12
+# A cell has vanished when it has shrunk to this share of its width, which takes more than one step.
+_VANISHED = 0.09
 
 
 class Switch(NamedTuple):
@@ -53,40 +56,66 @@ def vanished_cells(functional: Functional, point: Point) -> Ints:
 
 
 def new_switches(functional: Functional, point: Point, curvatures: Floats) -> list[Switch]:
-    if functional.transcription.control_shape == "continuous":
+    """Jumps that stand out from the cells beside them and have no moving edge yet."""
+    transcription, sizes = functional.transcription, functional.sizes
+    if transcription.control_shape == "continuous":
         return []
-    controls, cells = point.controls / functional.sizes.controls, len(point.controls)
-    rises = np.abs(controls[:, 1] - controls[:, 0])
-    jumps = np.zeros((cells + 1, controls.shape[2]))
-    jumps[1:-1] = np.abs(controls[1:, 0] - controls[:-1, 1])
-    special = allows_jump(functional.joints)
-    taken = special[:, None] & (jumps > SMALL_JUMP / 2)
-    jumps[special] = 0.0
-    # Where the Hamiltonian is strictly convex in a control, its minimiser moves continuously.
-    widths = point.widths[:, None]
-    regular = curvatures * functional.sizes.controls**2 > _REGULAR * functional.sizes.cost * widths / point.edges[-1]
-    regular[:, functional.transcription.nonconvex_controls] = False
-    # So does the costate, except at a corner of a path constraint.
-    regular &= not (functional.transcription.checks and functional.transcription.checks.kinks)
-    switches = []
-    for smeared in range(min(_MOST_SMEARED, cells - 2) + 1):
-        before, after = slice(0, cells - smeared - 1), slice(smeared + 1, cells)
-        height = np.abs(controls[after, 0] - controls[before, 1])
-        window = (point.edges[smeared + 1 : cells] - point.edges[1 : cells - smeared])[:, None]
-        ahead = (rises[before] + jumps[before]) * (2 + np.maximum(window / widths[before], smeared))
-        behind = (rises[after] + jumps[smeared + 2 :]) * (2 + np.maximum(window / widths[after], smeared))
-        clear = (height > np.maximum(_PROMINENCE * np.maximum(ahead, behind), SMALL_JUMP)) & ~(
-            regular[before] & regular[after]
-        )
-        for first, control in np.argwhere(clear).tolist():
-            first, end = first + 1, first + 1 + smeared
-            if not taken[first : end + 1, control].any():
-                taken[first : end + 1, control] = True
-                left, right = point.controls[first - 1, 1, control], point.controls[end, 0, control]
-                means = point.controls[first:end, :, control].mean(axis=1)
-                waited = np.clip((right - means) / (right - left), 0.0, 1.0) @ point.widths[first:end]
-                switches.append(Switch(control, first, end, point.edges[first] + waited, left, right))
-    return switches
+    # Where the Hamiltonian is strictly convex in a control its minimiser is continuous, as long as the costate is.
+    regular = curvatures * sizes.controls**2 > _REGULAR * sizes.cost * point.widths[:, None] / point.edges[-1]
+    regular[:, transcription.nonconvex_controls] = False
+    regular &= not (transcription.checks and transcription.checks.kinks)
+    found = _smeared_jumps(point, transcription.bounds, sizes.controls, allows_jump(functional.joints), regular)
+    return [Switch(int(row[0]), int(row[1]), int(row[2]), *row[3:]) for row in found.tolist()]
+
+
+@inner_kernel
+def _beside(point: Point, jumps_allowed: Flags, bounds: Floats, j: int, cell: int, outward: int) -> tuple[float, float]:
+    """A control's value just outside a window, and its variation over the `cell` there, up to its far edge.
+
+    Beyond the horizon, a control that ends on a bound is taken to stay there.
+    """
+    u, cells = point.controls[:, :, j], len(point.controls)
+    if not 0 <= cell < cells:
+        value = u[0, 0] if cell < 0 else u[-1, 1]
+        return value, min(value - bounds[0, j], bounds[1, j] - value)
+    near, far = (0, 1) if outward > 0 else (1, 0)
+    leap = 0.0 if jumps_allowed[cell + far] else abs(u[cell + outward, near] - u[cell, far])
+    return u[cell, near], abs(u[cell, 1] - u[cell, 0]) + leap
+
+
+@kernel
+def _smeared_jumps(point: Point, bounds: Floats, sizes: Floats, jumps_allowed: Flags, regular: Flags) -> Floats:
+    """The fields of each `Switch`, narrowest windows first."""
+    edges, u, cells = point.edges, point.controls, len(point.controls)
+    found, count = np.empty(((cells + 1) * len(sizes), 6)), 0
+    for j in range(len(sizes)):
+        taken = np.zeros(cells + 1, np.bool_)
+        for k in range(1, cells):
+            taken[k] = jumps_allowed[k] and abs(u[k, 0, j] - u[k - 1, 1, j]) > SMALL_JUMP / 2 * sizes[j]
+        for smeared in range(min(_MOST_SMEARED, cells - 1) + 1):
+            for first in range(cells + 1 - smeared):
+                end, clear = first + smeared, True
+                earlier, later = max(first - 1, 0), min(end, cells - 1)
+                before, ahead = _beside(point, jumps_allowed, bounds, j, first - 1, -1)
+                after, behind = _beside(point, jumps_allowed, bounds, j, end, 1)
+                window = edges[end] - edges[first]
+                ahead *= 2 + max(window / (edges[earlier + 1] - edges[earlier]), smeared)
+                behind *= 2 + max(window / (edges[later + 1] - edges[later]), smeared)
+                for k in range(first, end + 1):
+                    clear = clear and not taken[k]
+                prominent = abs(after - before) > max(_PROMINENCE * max(ahead, behind), SMALL_JUMP * sizes[j])
+                if not (clear and prominent) or (regular[earlier, j] and regular[later, j]):
+                    continue
+                time = edges[first]
+                for k in range(first, end):
+                    waiting = (after - (u[k, 0, j] + u[k, 1, j]) / 2) / (after - before)
+                    time += min(max(waiting, 0.0), 1.0) * (edges[k + 1] - edges[k])
+                for k in range(first, end + 1):
+                    taken[k] = True
+                row = found[count]
+                row[0], row[1], row[2], row[3], row[4], row[5] = j, first, end, time, before, after
+                count += 1
+    return found[:count]
 
 
 def small_jumps_closed(functional: Functional, point: Point) -> tuple[Point, Ints, Flags]:

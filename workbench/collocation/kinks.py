@@ -33,6 +33,10 @@ _HOLD = 100.0
 # The bits of a kink's mode. An excess is safe if it can only tighten constraints.
 _ON_KINK, _MUST_HOLD, _EXACT, _SAFE = 1, 2, 4, 8
 
+# How wary a programme is. It always holds the controls' kinks that the point is on; it may hold those that a step would
+# reach, and also the states' kinks that the point is on.
+TRUSTING, HOLDS_CONTROLS, HOLDS_ALL = range(3)
+
 
 class Treatment(NamedTuple):
     sides: Floats
@@ -78,9 +82,9 @@ def treat(
     outputs: Floats,
     jacobian: Floats,
     slopes: Floats,
-    wary: bool,
+    wariness: int,
 ) -> Treatment:
-    """Choose each kink's mode from the Lagrangian's `slopes` by it. A `wary` choice holds all that the point is on."""
+    """Choose each kink's mode from the Lagrangian's `slopes` by it."""
     places, inputs = block.places, jacobian.shape[3] - len(block.places.lifted)
     sides, modes, charges, largest = (
         np.empty(slopes.shape),
@@ -100,13 +104,14 @@ def treat(
                 is_lifted, convex = lifted < len(places.lifted) and places.lifted[lifted] == i, nu > _NEGLIGIBLE
                 on_kink = abs(outputs[k, site, places.formulas + i]) <= _NEAR * block.kink_sizes[i]
                 # A state passes through a kink in a cell or two, so there a free crossing is an error of second order.
-                hold = on_kink and (wary or (places.reads_control[i] and (is_lifted or not convex)))
+                by_control = places.reads_control[i] and (is_lifted or not convex)
+                hold = (on_kink and wariness == HOLDS_ALL) or (by_control and (on_kink or wariness >= HOLDS_CONTROLS))
                 safe = (
                     is_lifted
                     and places.cost_weight == 0
                     and _only_tightens(jacobian[k, site], inputs + lifted, demands, k)
                 )
-                exact = is_lifted and (convex or safe or (hold and nu >= -_NEGLIGIBLE))
+                exact = is_lifted and (convex or safe or (hold and on_kink and nu >= -_NEGLIGIBLE))
                 modes[k, site, i] = _ON_KINK * on_kink + _MUST_HOLD * hold + _EXACT * exact + _SAFE * safe
                 charges[k, site, i] = nu * convex
                 largest, lifted = max(largest, abs(nu)), lifted + is_lifted

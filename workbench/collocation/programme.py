@@ -63,7 +63,7 @@ class _Expansion(NamedTuple):
 class Programme:
     """`metric` turns the Hessians of the Lagrangian into those to use; it may ask for the sizes of their variables.
 
-    A `wary` programme holds every kink that the point is on, so its model is true to first order.
+    `wariness` says which kinks it holds; see `kinks`.
     """
 
     def __init__(
@@ -73,10 +73,10 @@ class Programme:
         parts: Evaluation,
         multipliers: Multipliers,
         metric: Metric,
-        wary: bool,
+        wariness: int,
     ) -> None:
         self._functional, self._layout, self._parts = functional, layout, parts
-        self._expansions = [self._expanded(group, multipliers, metric, wary) for group in range(len(layout.blocks))]
+        self._expansions = [self._expanded(group, multipliers, metric, wariness) for group in range(len(layout.blocks))]
         self._assemble(parts.outputs)
 
     def solve(
@@ -110,7 +110,7 @@ class Programme:
         hessians = [group.slopes.hessian for group in self._expansions if not group.block.places.last_only]
         return sum((hessian.diagonal(0, 2, 3)[..., n : n + m].sum(axis=1) for hessian in hessians), np.zeros(1))
 
-    def _expanded(self, group: int, multipliers: Multipliers, metric: Metric, wary: bool) -> _Expansion:
+    def _expanded(self, group: int, multipliers: Multipliers, metric: Metric, wariness: int) -> _Expansion:
         functional, frame = self._functional, self._layout.frame
         sites, block, sizes = functional.transcription.groups[group], self._layout.blocks[group], functional.sizes
         inputs, outputs = self._parts.inputs[group], self._parts.outputs[group]
@@ -118,7 +118,9 @@ class Programme:
         jacobian, hessian = sites.slopes_at(arguments)
         _flatten_cusps(hessian, inputs, functional.demands.bounds, sizes.controls)
         by_kinks = sites.slopes_by_kinks(arguments)
-        treatment = kinks.treat(block, functional.demands, frame.ridge, arguments, outputs, jacobian, by_kinks, wary)
+        treatment = kinks.treat(
+            block, functional.demands, frame.ridge, arguments, outputs, jacobian, by_kinks, wariness
+        )
 
         def variable_sizes() -> Floats:
             clock = [sizes.time, sizes.time / len(frame.ridge), sizes.time]

@@ -10,6 +10,7 @@ from workbench.arrays import Flags, Floats
 from workbench.collocation.certificate import pointwise_residual
 from workbench.collocation.damping import POOR, Damping
 from workbench.collocation.functional import Corrections, Evaluation, Functional
+from workbench.collocation.kinks import HOLDS_ALL, HOLDS_CONTROLS, TRUSTING
 from workbench.collocation.layout import Layout
 from workbench.collocation.point import Point
 from workbench.collocation.programme import Multipliers, Programme, Step
@@ -57,6 +58,7 @@ class Stage:
         inset = np.minimum(_INSET * functional.sizes.controls, (high - low) / 2)
         self._inside, self._rule, self._fine, self._gain = (low + inset, high - inset), rule, tied is not None, 1.0
         self._programme: Programme | None = None
+        self._failed = False  # whether a step has had to be shortened
         self._steps: dict[tuple[float, ...], Step] = {}
         self._trials: dict[float, tuple[float, Evaluation]] = {}
 
@@ -155,8 +157,10 @@ class Stage:
         return abs(closed - self._value(step.model, weights)) < _FLAT * self.functional.sizes.cost
 
     def _programme_with(self, multipliers: Multipliers) -> Programme:
-        wary = self.damping.length == 0
-        return Programme(self.functional, self.layout, self.parts, multipliers, self._rule.metric, wary)
+        length = self.damping.length
+        self._failed |= length < 1
+        wariness = HOLDS_ALL if length == 0 else HOLDS_CONTROLS if self._fine or self._failed else TRUSTING
+        return Programme(self.functional, self.layout, self.parts, multipliers, self._rule.metric, wariness)
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
         proximal, barrier = self.damping.proximal, min(max(0.1 * reach**2, 1e-6), 1.0)
