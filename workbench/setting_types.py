@@ -57,6 +57,8 @@ def _as(hint: Any, value: Any, key: str) -> Any:
     origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
     if origin is Literal:
         return value if value in arguments else _UNFIT
+    if origin in (dict, Mapping):
+        return value if isinstance(value, Mapping) else _UNFIT
     if origin in (list, tuple):
         if not isinstance(value, list | tuple):
             return _UNFIT
@@ -94,4 +96,4 @@ def _number(value: Any) -> float | None:
 def _described(hint: Any) -> str:
     if typing.get_origin(hint) is Literal:
         return " or ".join(map(repr, typing.get_args(hint)))
-    return _SCALARS.get(hint, "a list")
+    return _SCALARS.get(hint, "a list" if (typing.get_origin(hint) or hint) in (list, tuple) else "a mapping")

@@ -61,3 +61,9 @@ def test_a_problem_that_does_not_build_is_named_before_any_run(cli, body, phrase
     assert status == 2 and "The problem 'mine' failed" in err and phrase.replace("%s", str(file.resolve())) in err
     with pytest.raises(workbench.InputError, match="The problem 'mine' failed"):
         workbench.solve("mine", plugins=file)
+
+
+def test_a_fault_in_declines_is_named():
+    doubtful = type("Doubtful", (), {"search": lambda *_: 1.0, "declines": lambda *_: 1 / 0})()
+    with pytest.raises(workbench.InputError, match=r"The line_search 'Doubtful' .*ZeroDivisionError"):
+        workbench.solve("abs_decay", line_search=doubtful)

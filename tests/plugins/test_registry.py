@@ -130,3 +130,13 @@ def test_a_parallel_sweep_runs_a_file_and_reports_a_faulty_plugin_once(install):
     version = hashlib.sha256(PLUGIN.encode()).hexdigest()[:12]
     assert [tag["package.line_search"] for tag in tags] == [f"mine.py {version}"] * 2
     assert len(list(Path("s").glob("*/result.json"))) == 2
+
+
+def test_a_default_that_hydra_cannot_hold_breaks_no_run(install, cli):
+    install(
+        "odd-plugin",
+        PLUGIN.replace(
+            "    def search", "    table: dict = field(default_factory=lambda: {(0, 1): 2})\n    def search"
+        ),
+    )
+    assert cli("run", "problem=abs_decay", *BARE).status == 0

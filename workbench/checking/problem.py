@@ -10,7 +10,7 @@ from workbench.checking.case import Breach, Case, expect
 from workbench.checking.trials import run_of
 from workbench.errors import InputError
 from workbench.problem.model import Problem
-from workbench.problem.offered import OfferedProblem
+from workbench.problem.offered import built
 from workbench.problem.writer import PROBLEM_FILE
 
 _BRIEFLY = {"stop": {"max_iterations": 1}, "mesh": {"cells": 4}, "nearest_point": "wolfe"}
@@ -43,8 +43,7 @@ def cases(component: object, rng: np.random.Generator) -> Iterator[Case]:
 
 
 def _built(component: Any) -> Problem:
-    source = component if isinstance(component, OfferedProblem) else OfferedProblem(type(component).__name__, component)
     try:
-        return source.build()
+        return built(component)
     except InputError as error:
         raise Breach("build returns a problem that passes the checks of a problem file.", str(error)) from error

@@ -67,20 +67,22 @@ def _choices(words: list[str]) -> list[tuple[str, dict[str, Any]]]:
     overrides = [parse_override(word) for word in words if "=" in word]
     files = [file for override in overrides if override.key == "plugins" for file in override.value()]
     paths = admit_files(files + [word for word in words if "=" not in word and word.endswith(".py")])
-    named = [pair for word in words if "=" not in word and not word.endswith(".py") for pair in _called(word)]
+    named = [
+        pair for word in words if "=" not in word and not word.endswith(".py") for pair in _called(Path(word).name)
+    ]
     named += [(given.key, choice.shown()) for given in overrides if given.key in KINDS for choice in given.choices()]
     named = named or [(offer.kind, offer.name) for path in paths for offer in registry().of_file(Path(path))]
     if not named:
         raise InputError("Name a component to check, such as `workbench plugin check mdm`. `workbench list` has them.")
     settings: dict[str, dict[str, Any]] = {kind: {} for kind, _ in named}
     for override in (override for override in overrides if override.key not in (*KINDS, "plugins")):
-        kind, *groups = override.key.split(".")
-        if kind not in settings:
+        *groups, key = override.key.split(".")
+        place: Any = settings if groups and groups[0] in settings else None
+        for group in groups:
+            place = place.setdefault(group, {}) if isinstance(place, dict) else None
+        if not isinstance(place, dict):
             raise InputError(f"'{override.key}' is no setting here. Write {named[0][0]}.SETTING=VALUE.")
-        place = settings[kind]
-        for group in groups[:-1]:
-            place = place.setdefault(group, {})
-        place[groups[-1]] = override.value()
+        place[key] = override.value()
     return [(kind, {**settings[kind], "name": name}) for kind, name in dict.fromkeys(named)]
 
 

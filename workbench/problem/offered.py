@@ -26,15 +26,21 @@ class OfferedProblem:
 
     def build(self) -> Problem:
         try:
-            problem = self.source.build()
-        except (Exception, SystemExit) as error:
-            raise InputError(f"The problem '{self.name}' failed to build. {described(error)}") from error
-        if not isinstance(problem, Problem) or PROBLEM_FILE not in problem.files:
-            raise InputError(
-                f"The problem '{self.name}' failed to build. It returned {problem!r:.200}, "
-                "not a problem from workbench.define_problem or workbench.load_problem."
-            )
+            problem = built(self.source)
+        except InputError as error:
+            raise InputError(f"The problem '{self.name}' failed to build. {error}") from error
         return restated(problem, self.name, self.parameters)
+
+
+def built(source: ProblemSource) -> Problem:
+    """The problem of a source that may raise, or return anything."""
+    try:
+        problem = source.build()
+    except (Exception, SystemExit) as error:
+        raise InputError(described(error)) from error
+    if not isinstance(problem, Problem) or PROBLEM_FILE not in problem.files:
+        raise InputError(f"It returned {problem!r:.200}, not a problem from workbench.define_problem or load_problem.")
+    return problem
 
 
 def offered_problem(

@@ -35,11 +35,11 @@ py-modules = ["{module}"]
 _README = """\
 # {name}
 
-A {kind} for quasidiff-workbench. Its code is in `{module}.py`. From this folder:
+The {kind} `{name}` for quasidiff-workbench. Its code is in `{module}.py`. From this folder:
 
 ```sh
 pip install -e . pytest
-pytest
+python -m pytest
 workbench plugin check {kind}={name}
 {race}
 workbench compare
