@@ -157,13 +157,19 @@ def test_twenty_states_on_their_kinks_are_twenty_segments(problem_of):
         ("controls: {u: [-1, 1]}\nend: {x: 2}\ncost: {running: u^2}", "infeasible"),
         ("controls: {u: free}\ncost: {running: u}", "unbounded"),
         ("controls: {u: [-9, 9]}\ncost: {running: -u^4}\nguess: {u: 1}", "solved"),
-        ("controls: {u: free}\ncost: {running: log(u)}", "failed"),
-        ("controls: {u: free}\ncost: {running: 50*u - log(u)}\nguess: {u: 1}", "solved"),
+        ("controls: {u: free}\ncost: {running: log(u)}\nguess: {u: -1}", "failed"),
+        ("controls: {u: [0, 3]}\ncost: {running: u - log(u)}", "solved"),
+        ("controls: {u: free}\ncost: {running: u - log(u)}\nguess: {u: 3}", "solved"),
         ("controls: {u: free, w: free}\nend: {x: 1}\ncost: {running: sqrt(u^2 + w^2)}", "solved"),
     ],
 )
 def test_statuses(problem_of, text, status):
-    assert steepest(problem_of("horizon: 1\ndynamics: {x: u}\nstart: {x: 0}\n" + text)).status == status
+    assert (
+        steepest(
+            problem_of("horizon: 1\ndynamics: {x: u}\nstart: {x: 0}\n" + text), stop={"max_iterations": 2000}
+        ).status
+        == status
+    )
 
 
 def test_a_flat_is_not_called_a_solution():

@@ -7,14 +7,27 @@ from workbench.calculus.graph import ZERO, Node, substitute, symbol
 from workbench.calculus.tape import record
 from workbench.errors import DomainError
 from workbench.nodal.transcription import Transcription
-from workbench.problem.model import HORIZON, TIME, Problem, rate_symbol
+from workbench.problem.model import HORIZON, TIME, Interval, Problem, rate_symbol
 from workbench.simulation.control import Control
 from workbench.simulation.scales import inputs_of, rates_of
 from workbench.simulation.simulate import simulate
 
+# Controls without a guess start at zero, or else this many typical sizes from it, where every formula has a value.
+_NUDGES = (0.0, 0.5, -0.5)
+
 
 def starting_point(model: Transcription, nodes: Floats, at_rest: bool, warm_start: Control | None) -> Floats:
     """The scaled unknowns at `nodes`: from an earlier control, else at rest, else from the problem's guess."""
+    faults = []
+    for nudge in _NUDGES:
+        try:
+            return _point(model, nodes, _at_rest(model.problem) if at_rest else _guess(model, nudge), warm_start)
+        except DomainError as fault:
+            faults.append(fault)
+    raise faults[0]
+
+
+def _point(model: Transcription, nodes: Floats, guess: list[Node], warm_start: Control | None) -> Floats:
     problem, scales, columns = model.problem, model.scales, model.columns
     horizon = problem.horizon.nearest(float(warm_start.times[-1])) if warm_start else model.horizon
     times, n = nodes / model.span * horizon, len(problem.states)
@@ -23,7 +36,7 @@ def starting_point(model: Transcription, nodes: Floats, at_rest: bool, warm_star
         states, controls = _following(problem, warm_start, times, horizon)
         rates = None
     else:
-        guessed = record(_at_rest(problem) if at_rest else _guess(problem), [TIME, HORIZON])(clock)
+        guessed = record(guess, [TIME, HORIZON])(clock)
         states, rates, controls = guessed[:n], guessed[n : 2 * n], guessed[2 * n :]
     driven = record(rates_of(problem), inputs_of(problem))(np.vstack([states, controls, clock]))
     pace = horizon / model.span
@@ -42,14 +55,16 @@ def _at_rest(problem: Problem) -> list[Node]:
     return [*(ZERO + start for start in problem.start), *[ZERO] * (len(problem.states) + len(problem.controls))]
 
 
-def _guess(problem: Problem) -> list[Node]:
-    """Where the problem is silent, x goes straight to its target, z is its slope, and u is as small as allowed."""
-    states, rates, given = [], [], problem.guess
+def _guess(model: Transcription, nudge: float) -> list[Node]:
+    """Where the problem is silent, x goes straight to its target, z is its slope, and u is constant."""
+    problem, given = model.problem, model.problem.guess
+    states, rates = [], []
     for name, start, end in zip(problem.states, problem.start, problem.end, strict=True):
         states.append(given.get(symbol(name), start + (end.nearest(start) - start) * TIME / HORIZON))
         rates.append(given.get(rate_symbol(name)) or _slope(states[-1]))
-    bounded = zip(problem.controls, problem.bounds, strict=True)
-    return [*states, *rates, *(given.get(symbol(name), ZERO + bounds.nearest(0.0)) for name, bounds in bounded)]
+    levels = map(Interval.nearest, problem.bounds, nudge * model.scales.controls)
+    controls = [given.get(symbol(name), ZERO + level) for name, level in zip(problem.controls, levels, strict=True)]
+    return [*states, *rates, *controls]
 
 
 def _slope(formula: Node) -> Node:

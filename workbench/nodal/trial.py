@@ -46,7 +46,8 @@ def falls_without_limit(earlier: Evaluation, here: Evaluation, stop: Stop) -> bo
     """Whether going on very far, the way the descent came, keeps the constraints and sinks the true cost."""
     model, move = here.functional.model, here.point - earlier.point
     problem = model.problem
-    if not move.any():
+    # A descent that falls by breaking constraints is not worth the integration, which may be slow so far out.
+    if not max(here.violations.values()) < 10 * _CLOSE * np.abs(move).max():
         return False
     far = here.point.copy()
     far[:, model.columns.controls] += _FAR / np.abs(move).max() * move[:, model.columns.controls]

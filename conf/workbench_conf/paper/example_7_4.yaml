@@ -12,3 +12,4 @@ steepest:
   cost_change: 0.0
 stop:
   endpoint_error: 2.0e-5  # the paper's 4e-3 of the 200 metres
+  stationarity: 5.0e-3

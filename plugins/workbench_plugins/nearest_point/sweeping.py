@@ -14,7 +14,7 @@ from workbench.descent.settings import require
 class Sweeping:
     """Sweeps crawl on a long thin polytope, so one that is not done after `max_sweeps` goes to Wolfe's algorithm."""
 
-    tolerance: float = 1e-13  # the last sweep's move, relative to the size of the polytope
+    tolerance: float = 1e-14  # the last sweep's move, relative to the size of the polytope
     max_sweeps: int = 100
 
     def __post_init__(self) -> None:
