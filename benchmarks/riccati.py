@@ -10,12 +10,13 @@ import itertools
 import math
 import statistics
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-import piqp
+import piqp  # type: ignore[import-untyped]
 from scipy import sparse
 from timing import Clock, add_clock_option, medians_in_turn, print_header, print_row
 
@@ -139,7 +140,7 @@ def captured(name: str, cells: int) -> list[tuple[Call, Flat]]:
 
     def recording(qp: Staged, proximal: float, duals: Floats, barrier: float, tolerance: float) -> Solution:
         solution = solve_staged(qp, proximal, duals, barrier, tolerance)
-        calls.append(Call(Staged(*map(np.copy, qp)), solution.proximal, duals.copy(), barrier, TOLERANCE))
+        calls.append(Call(deepcopy(qp), solution.proximal, duals.copy(), barrier, TOLERANCE))
         return solution
 
     fixed: dict[str, Any] = {"mesh": {"cells": cells, "max_cells": cells}, "stop": {"max_iterations": ITERATIONS}}

@@ -20,9 +20,9 @@ from timing import Clock, add_clock_option, print_header, print_row
 import workbench
 from workbench.arrays import Floats
 
-PROBLEMS = ("train", "free_flying_robot")
+PROBLEMS = ("train", "dry_friction")
 CELLS = (1_000, 10_000, 100_000)
-MASSES, CHAIN_CELLS = (5, 10, 20, 50), 50
+MASSES, CHAIN_CELLS = (5, 10, 20, 50), 20
 ITERATIONS, REPEATS = 3, 3
 
 

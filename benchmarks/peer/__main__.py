@@ -37,7 +37,7 @@ def in_process(name: str, choice: Choice | None, repeats: int, clock: Clock) -> 
     """Our side, and the peer's if it has a choice. The runs that are judged are also the warm-up."""
     verdicts = [judge(workbench.load_problem(name), solve_anew(name).control)]
     if choice is None:
-        return [Side(*medians_in_turn([partial(solve_anew, name)], repeats, clock), *verdicts)]
+        return list(map(Side, medians_in_turn([partial(solve_anew, name)], repeats, clock), verdicts))
     problem = workbench.load_problem(name)
     verdicts.append(judge(problem, solve_with_casadi(problem, choice)))
     times = medians_in_turn([partial(solve_anew, name), partial(solve_with_casadi, problem, choice)], repeats, clock)
@@ -80,7 +80,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.repeats < 1:
         parser.error("--repeats must be 1 or more")
-    choices, ratios, refused = read_best(), {}, []
+    choices, refused = read_best(), []
+    ratios: dict[str, float] = {}
     print_header("Problem", "Ours, ms", "Peer, ms", "Peer / ours", "Ours accepted", "Peer accepted", "Peer's choice")
     for name in arguments.problems:
         ours, *others = in_process(name, choices.get(name), arguments.repeats, arguments.clock)
@@ -95,7 +96,7 @@ def main() -> None:
     print(f"\nOur control is not accepted on: {', '.join(refused) or 'none'}\n")
     if arguments.processes > 0:
         print_header("Whole process", "Ours, s", "Peer, s", "Peer / ours")
-        whole_ratios = {}
+        whole_ratios: dict[str, float] = {}
         for name in arguments.problems:
             whole = whole_processes(name, name in ratios, arguments.processes, arguments.clock)
             whole_ratios |= {name: whole[1] / whole[0]} if name in ratios else {}

@@ -2,8 +2,8 @@
 
 For each problem, every form is tried on a coarse mesh, and the one that promises acceptance soonest is refined
 next. Then the best forms are tried on every coarser mesh and with each setting changed in turn. The winner goes to
-choices.json, where it has to beat the choice that stood there. A second search with the same folder of journals
-repeats no trial, so it goes on where the first one stopped if it has more `--seconds`.
+choices.json. The choice that stood there takes part, so one found by hand is entered by writing it there. A second
+search with the same folder of journals repeats no trial: with more `--seconds` it goes on where the first one stopped.
 """
 
 import argparse
@@ -26,11 +26,11 @@ FIRST_LIMIT, LIMIT = 0.5, 10.0  # seconds for one solve: on the first mesh, and 
 EXPLORING = 0.6  # the share of the time for finding accepted forms
 FINALISTS = 5
 
-SCHEMES = [("rk4", 1), ("gauss", 1), ("gauss", 2), ("gauss", 3)]
+SCHEMES: list[tuple[Any, int]] = [("rk4", 1), ("gauss", 1), ("gauss", 2), ("gauss", 3)]
 TUNING: dict[str, list[Any]] = {
     "solver": ["fatrop", "ipopt"],
     "derivatives": ["cellwise", "expanded", "mapped"],
-    "tolerance": [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9],
+    "tolerance": [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10],
     "barrier": [0.0, 1e-7, 1e-5, 1e-3, 0.1, 10.0],
     "guess": ["given", "ramp", "rollout"],
     "penalty": [0.0, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0],
@@ -40,10 +40,10 @@ TUNING: dict[str, list[Any]] = {
 
 def forms(name: str) -> Iterator[Choice]:
     treatments = [["fabs", "smooth", "split"] if kinks else ["fabs"] for kinks in kinks_of(load_problem(name))]
-    fields = ("control_kinks", "state_kinks", "controls", "penalty", "solver", "scheme", "steps")
-    for *settings, scheme in itertools.product(*treatments, ["constant", "linear"], [0.0, 1.0], ["ipopt"], SCHEMES):
-        values: dict[str, Any] = dict(zip(fields, [*settings, *scheme], strict=True))
-        if is_sensible(choice := Choice(FIRST_CELLS, **values)):
+    shapes: list[Any] = ["constant", "linear"]
+    for scheme, penalty, settings in itertools.product(SCHEMES, (0.0, 1.0), itertools.product(shapes, *treatments)):
+        choice = Choice(FIRST_CELLS, *scheme, *settings)._replace(penalty=penalty, solver="ipopt", tolerance=1e-9)
+        if is_sensible(choice):
             yield choice
 
 
@@ -96,7 +96,7 @@ def explore(trials: Trials, seconds: float) -> None:
         for other in refined(choice, trial):
             heapq.heappush(queue, (outlook, 2 * trial.seconds, other))
         for other in varied(choice, "guess", "solver", "penalty"):
-            heapq.heappush(queue, (max(3 * outlook, previous), trial.seconds, other))
+            heapq.heappush(queue, (max(5 * outlook, previous), trial.seconds, other))
 
 
 def rivals(choice: Choice) -> Iterator[list[Choice]]:
@@ -105,6 +105,9 @@ def rivals(choice: Choice) -> Iterator[list[Choice]]:
     fewer = sorted({round(choice.steps * share) for share in (0.25, 0.35, 0.5, 0.7, 0.85)} - {0, choice.steps})
     yield [choice._replace(steps=steps) for steps in fewer]
     yield from ([other] for other in varied(choice, *TUNING))
+    yield from ([choice._replace(scheme=scheme, steps=steps)] for scheme, steps in SCHEMES)
+    if choice.state_kinks == "smooth" and choice.control_kinks != "smooth":
+        yield [choice._replace(state_kinks="fabs", smoothing=Choice().smoothing)]
 
 
 def polish(trials: Trials, choice: Choice, seconds: float) -> None:

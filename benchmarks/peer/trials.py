@@ -80,9 +80,9 @@ def _attempt(name: str, choice: Choice, limit: float) -> Trial:
 
     def timed() -> tuple[float, Control]:
         signal.setitimer(signal.ITIMER_PROF, limit)  # Its signal ends this process.
-        start = time.process_time()
+        start = time.thread_time()  # While that timer runs, the process's clock moves in whole ticks.
         control = solve_with_casadi(problem, choice)
-        seconds = time.process_time() - start
+        seconds = time.thread_time() - start
         signal.setitimer(signal.ITIMER_PROF, 0)
         return seconds, control
 
