@@ -22,14 +22,14 @@ from workbench.calculus import tape
 from workbench.configuration import configure
 from workbench.nodal.functional import Evaluation, Functional
 from workbench.nodal.grid import Grid
-from workbench.nodal.site import NodalSite, Sight
+from workbench.nodal.site import QUICK, NodalSite, Sight
 from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import Transcription
 from workbench.registry import registry
 
-ITERATIONS = 7
+ITERATIONS = 5
 # What a descent looks with once it is under way.
-SIGHT = Sight(band=0.01, reach=0.25)
+SIGHT = Sight(band=0.01, reach=0.25, candidates=QUICK)
 
 
 def near_solution(problem: workbench.Problem, cells: int, iterations: int = 300) -> Evaluation:
@@ -74,16 +74,20 @@ def directions(here: Evaluation, solver: str = "mdm", threads: int = 1) -> Calla
     return run
 
 
-def descent(problem: workbench.Problem, cells: int, clock: Clock) -> tuple[float, int]:
-    """Seconds an iteration and peak bytes, on a fixed mesh."""
+def descend(problem: workbench.Problem, cells: int, clock: Clock) -> float:
+    """The median seconds of an iteration on a fixed mesh."""
     options = {"mesh": {"cells": cells, "max_cells": cells}, "stop": {"max_iterations": ITERATIONS, "functional": -1e9}}
     ticks: list[float] = []
     workbench.solve(problem, "steepest", observers=[lambda _: ticks.append(clock())], **options)
+    return float(np.median(np.diff(ticks)))
+
+
+def peak_bytes(problem: workbench.Problem, cells: int) -> int:
     tracemalloc.start()
-    workbench.solve(problem, "steepest", **options)
+    descend(problem, cells, time.perf_counter)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return float(np.median(np.diff(ticks))), peak
+    return peak
 
 
 def solvers(clock: Clock) -> None:
@@ -114,9 +118,9 @@ def mesh(clock: Clock) -> None:
     """Whole iterations on the train on one thread, as the mesh grows tenfold."""
     os.environ["OMP_NUM_THREADS"] = "1"
     print_header("cells", "ms an iteration", "ratio", "MB", "ratio")
-    before = (np.nan, np.nan)
+    before, train = (np.nan, np.nan), workbench.load_problem("train")
     for cells in (1_000, 10_000, 100_000):
-        now = descent(workbench.load_problem("train"), cells, clock)
+        now = (descend(train, cells, clock), peak_bytes(train, cells))
         ratios = [f"{ratio:.1f}".replace("nan", "") for ratio in np.divide(now, before)]
         print_row([cells, f"{1e3 * now[0]:.2f}", ratios[0], f"{now[1] / 1e6:.1f}", ratios[1]])
         before = now
@@ -132,7 +136,7 @@ def states(clock: Clock) -> None:
             path.write_text(chain(masses)["problem.yaml"])
             problem = workbench.load_problem(path)
         seconds = medians_in_turn([directions(near_solution(problem, 10, 0))], 3, clock)[0]
-        now = (masses, seconds, descent(problem, 10, clock)[0])
+        now = (masses, seconds, descend(problem, 10, clock))
         growth = np.log(np.divide(now, before))
         exponents = [f"{exponent:.1f}".replace("nan", "") for exponent in growth[1:] / growth[0]]
         print_row([2 * masses, f"{1e3 * now[1]:.1f}", exponents[0], f"{1e3 * now[2]:.1f}", exponents[1]])

@@ -127,7 +127,7 @@ def test_with_gaps_the_model_of_a_piecewise_linear_formula_is_exact():
 def test_a_landing_step_minimises_the_model_plus_its_square():
     kinked, tape = KinkedFormula(graph(PIECEWISE_LINEAR), SYMBOLS), record([graph(PIECEWISE_LINEAR)], SYMBOLS)
     points, reach = np.random.default_rng(1).normal(size=(3, 20)) / 3, 0.2
-    directions, exhaustive = deviation(kinked.at(points, np.full(len(kinked.kinks), np.inf)), nearest_points, reach)
+    directions, exhaustive = deviation(kinked.at(points, np.full(len(kinked.kinks), np.inf)), nearest_points, 64, reach)
     grid = np.array(list(itertools.product(np.linspace(-1.5, 1.5, 31), repeat=3))).T
     assert exhaustive
     for point, direction in zip(points.T, directions, strict=True):

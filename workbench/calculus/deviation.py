@@ -17,8 +17,6 @@ from workbench.compiled import kernel
 
 Solver = Callable[[Polytopes, Floats], Floats]
 
-# A superdifferential with more vertices than this is searched: the present piece, and each kink crossed alone.
-_MOST_CANDIDATES = 64
 # A later vertex must beat an earlier one by this share, so that rounding breaks no tie and neighbours choose alike.
 _TIE = 1e-6
 # The target lies this many polytope sizes below the gaps, which makes its distance linear in them to about 1%.
@@ -30,10 +28,11 @@ class Deviation(NamedTuple):
     exhaustive: bool  # whether every vertex of every superdifferential was tried
 
 
-def deviation(
-    pairs: Quasidifferentials, nearest: Solver, reach: float = np.inf, most_candidates: int = _MOST_CANDIDATES
-) -> Deviation:
+def deviation(pairs: Quasidifferentials, nearest: Solver, most_candidates: int, reach: float = np.inf) -> Deviation:
     """The paper's direction, for which an active kink is as good as reached.
+
+    A superdifferential with more than `most_candidates` vertices is searched: that many are tried, namely the present
+    piece and the nearest pieces that differ from it in one summand.
 
     With a finite `reach`, a step of that length along the direction minimises the piecewise linear model plus
     |move|² / (2 reach), and so lands on the kinks that hold it. For that, v minimises |v + w|² / 2 + gap(v) / reach,
@@ -67,27 +66,34 @@ def _count_candidates(starts: Ints, spans: Ints, most: int, counts: Ints) -> boo
             neighbours += starts[s + 1] - starts[s] - 1
             if every <= most:
                 every *= starts[s + 1] - starts[s]
-        whole = every <= most or spans[k, 1] - spans[k, 0] == 1
-        counts[k] = every if whole else -neighbours
-        exhaustive = exhaustive and whole
+        counts[k] = every if every <= most else -neighbours if neighbours < most else -most
+        exhaustive = exhaustive and every <= most
     return exhaustive
 
 
 @kernel
 def _subtract_candidates(vertices: Floats, starts: Ints, spans: Ints, counts: Ints, targets: Floats) -> None:
-    place = 0
+    place, last = 0, targets.shape[1] - 1
     for k in range(len(spans)):
-        for candidate in range(abs(counts[k])):
+        for candidate in range(counts[k]):
             rest = candidate
             for s in range(spans[k, 0], spans[k, 1]):
                 size = starts[s + 1] - starts[s]
-                if counts[k] > 0:
-                    choice, rest = rest % size, rest // size
-                else:
-                    choice, rest = (rest if 0 < rest < size else 0), rest - (size - 1)
-                for i in range(targets.shape[1]):
-                    targets[place, i] -= vertices[starts[s] + choice, i]
-            place += 1
+                for i in range(last + 1):
+                    targets[place + candidate, i] -= vertices[starts[s] + rest % size, i]
+                rest //= size
+        # A search goes through the vertices by rising gap. The first of each summand is zero, and so is candidate 0.
+        gap, chosen = -np.inf, -1
+        for candidate in range(1, -counts[k]):
+            floor, after, gap = gap, chosen, np.inf
+            for s in range(spans[k, 0], spans[k, 1]):
+                for row in range(starts[s] + 1, starts[s + 1]):
+                    its = vertices[row, last]
+                    if its < gap and (its > floor or (its == floor and row > after)):
+                        gap, chosen = its, row
+            for i in range(last + 1):
+                targets[place + candidate, i] -= vertices[chosen, i]
+        place += abs(counts[k])
 
 
 @kernel

@@ -46,7 +46,7 @@ class Quasidifferentials(NamedTuple):
 
     A vertex is the gradient of one piece of the formula. Its last coordinate, one more than there are variables, is
     that piece's gap: how far it is from being the present one, in units of the formula. The first vertex of every
-    summand is the present piece. `complete` is false if some inner kink was left out to keep the vertices few.
+    summand is zero, for the present piece. `complete` is false if an inner kink was left out to keep the vertices few.
     """
 
     sub: Polytopes

@@ -77,7 +77,7 @@ def quasidifferential(formula: str, point: Mapping[str, float], band: float = 1e
         raise InputError(f"'{formula}' has no finite derivative at this point.") from None
     if not pair.complete:
         raise InputError(f"Too many kinks meet inside one abs, min or max of '{formula}' to list its vertices.")
-    directions, exhaustive = deviation(pair, nearest_points, most_candidates=_MOST_CANDIDATES)
+    directions, exhaustive = deviation(pair, nearest_points, _MOST_CANDIDATES)
     convex, concave = ([summand[:, :-1] for summand in part.summands(0)] for part in (pair.sub, pair.super))
     centres = [summand.mean(axis=0) for summand in concave]
     gradient = sum(centres, pair.sub.bases[:, :-1])

@@ -115,16 +115,31 @@ def _approach(vertices: Floats, corral: _Corral, count: int, offset: Floats) -> 
 
 @inner_kernel
 def _expel(corral: _Corral, count: int, row: int) -> None:
-    """Take `row` out of the corral; if it is an anchor, a member of its summand succeeds it."""
+    """Take `row` out of the corral; if it is an anchor, the first member of its summand succeeds it."""
+    members, triangle, basis = corral.members, corral.triangle, corral.basis
     corral.weights[row] = 0.0
-    for j in range(count):
-        member, summand = corral.members[j, 0], corral.members[j, 1]
-        if corral.anchors[summand] == row:
-            corral.anchors[summand] = member
-        elif member != row:
-            continue
-        corral.members[j, 0], corral.members[j, 1] = corral.members[count - 1, 0], corral.members[count - 1, 1]
-        return
+    gone = 0
+    while members[gone, 0] != row and corral.anchors[members[gone, 1]] != row:
+        gone += 1
+    if members[gone, 0] != row:
+        corral.anchors[members[gone, 1]] = members[gone, 0]
+        for j in range(gone + 1, count):
+            if members[j, 1] == members[gone, 1]:
+                for k in range(gone + 1):
+                    triangle[k, j] -= triangle[k, gone]
+    for j in range(gone, count - 1):
+        members[j, 0], members[j, 1] = members[j + 1, 0], members[j + 1, 1]
+        for k in range(j + 2):
+            triangle[k, j] = triangle[k, j + 1]
+    for j in range(gone, count - 1):  # Givens rotations make R triangular again.
+        length = math.sqrt(triangle[j, j] ** 2 + triangle[j + 1, j] ** 2)
+        cos, sin = triangle[j, j] / length, triangle[j + 1, j] / length
+        for k in range(j, count - 1):
+            upper, lower = triangle[j, k], triangle[j + 1, k]
+            triangle[j, k], triangle[j + 1, k] = cos * upper + sin * lower, cos * lower - sin * upper
+        for i in range(basis.shape[1]):
+            upper, lower = basis[j, i], basis[j + 1, i]
+            basis[j, i], basis[j + 1, i] = cos * upper + sin * lower, cos * lower - sin * upper
 
 
 @kernel
@@ -150,5 +165,3 @@ def _solve(vertices: Floats, starts: Ints, spans: Ints, corral: _Corral, offsets
                     break
                 _expel(corral, count, spent)
                 count -= 1
-                for j in range(count):
-                    _orthogonalise(vertices, corral, j)

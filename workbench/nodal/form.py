@@ -15,7 +15,7 @@ from workbench.descent.guard import blaming, checked_array
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending
 from workbench.errors import DomainError
-from workbench.nodal.functional import Functional
+from workbench.nodal.functional import Evaluation, Functional
 from workbench.nodal.grid import Grid
 from workbench.nodal.reading import certificate_of, control_of
 from workbench.nodal.review import Review
@@ -35,7 +35,7 @@ class NodalForm:
     ) -> None:
         self._components, self._settings = components, settings
         self._model = model = Transcription(problem, settings.steepest)
-        grid = Grid(components.interpolation, model.span, min(settings.mesh.cells, settings.mesh.max_cells))
+        grid = Grid(components.interpolation, model.span, settings.mesh.cells)
         point = starting_point(model, grid.nodes, settings.steepest.start == "rest", warm_start)
         # The start on the present mesh, to return to when weak weights let the descent run away.
         self._haven = Functional.plain(model, grid, asdict(settings.weights)).at(point)
@@ -62,9 +62,8 @@ class NodalForm:
         elif reweighting.update_multipliers:
             updated = replace(here.functional, multipliers=here.forces, defects=self._review.take_defects(here))
             here = updated.at(here.point)
-        functional = replace(here.functional, weights={**here.functional.weights, **reweighting.weights})
         self._review.note_reweighting(self._site)
-        self._site = self._site.but(functional.at(here.point))
+        self._site = self._reweighted(here, reweighting.weights)
 
     def propose(self) -> Proposal:
         site = self._site = focused(self._site, self._settings.steepest)
@@ -116,14 +115,17 @@ class NodalForm:
     def _weights(self) -> dict[str, float]:
         return {term: self._site.here.functional.weights[term] for term in self._model.terms}
 
-    def _predicted(self, weights: Mapping[str, float]) -> Mapping[str, float]:
-        site, present = self._site, self._weights()
+    def _reweighted(self, here: Evaluation, weights: Mapping[str, float]) -> NodalSite:
+        functional, sight = here.functional, self._site.sight
         # The quadratic terms set the length of the steps, which shrinks as their weights grow.
-        shrink = min(present[term] / weights[term] for term in present if term not in POINTWISE_TERMS)
-        if weights != present:
-            functional = replace(site.here.functional, weights={**site.here.functional.weights, **weights})
-            site = site.but(functional.at(site.here.point), site.sight._replace(reach=shrink * site.sight.reach))
-        step = site.sight.reach if site.sight.reach < math.inf else shrink * site.last_step
+        shrink = min(functional.weights[term] / weights[term] for term in weights if term not in POINTWISE_TERMS)
+        weighted = replace(functional, weights={**functional.weights, **weights})
+        return self._site.but(weighted.at(here.point), sight._replace(reach=shrink * sight.reach))
+
+    def _predicted(self, weights: Mapping[str, float]) -> Mapping[str, float]:
+        present = self._weights()
+        site = self._site if weights == present else self._reweighted(self._site.here, {**present, **weights})
+        step = site.sight.reach if site.sight.reach < math.inf else site.last_step
         return site.here.violations_after(step * site.deviation.directions)
 
     def _nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from workbench.descent.settings import Settings, Steepest
-from workbench.nodal.site import NodalSite, Sight
+from workbench.nodal.site import QUICK, THOROUGH, NodalSite, Sight
 
 # Below this, as a share of its first value, a band or a reach is lost in rounding.
 _LEAST = 1e-12
@@ -16,7 +16,7 @@ _ROUNDING = 1e-14
 
 
 def first_sight(settings: Steepest) -> Sight:
-    return Sight(settings.band, settings.longest_step if settings.landing else math.inf)
+    return Sight(settings.band, settings.longest_step if settings.landing else math.inf, QUICK)
 
 
 def longest_step(sight: Sight, settings: Steepest) -> float:
@@ -27,19 +27,21 @@ def longest_step(sight: Sight, settings: Steepest) -> float:
 def focused(site: NodalSite, settings: Steepest) -> NodalSite:
     """Without landing, halve ε while ‖G‖ < ε: the point only looks stationary because distant kinks count."""
     while not settings.landing and max(site.stationarity, _LEAST * settings.band) < site.sight.band:
-        site = site.but(sight=Sight(site.sight.band / 2))
+        site = site.but(sight=site.sight._replace(band=site.sight.band / 2))
     return site
 
 
 def next_sight(site: NodalSite, step: float, settings: Settings) -> Sight:
     """After `step` from `site`; a step of 0 has failed."""
-    (band, reach), longest = site.sight, settings.steepest.longest_step
+    (band, reach, _), longest = site.sight, settings.steepest.longest_step
+    candidates = QUICK if step and site.stationarity > settings.stop.stationarity else THOROUGH
     if not settings.steepest.landing:
-        return Sight(band if step else band / 2)
+        return Sight(band if step else band / 2, reach, candidates)
     if step >= _LANDED * reach:
         reach = min(2 * reach, longest)
     elif reach * site.stationarity**2 > _ROUNDING * sum(map(abs, site.here.terms.values())):
         reach = max(step, reach / 4, _LEAST * longest)
     # The band takes in every kink that the next step may meet, and those that the stopping test will count.
     farthest = 2 * reach * float(np.abs(site.deviation.directions).max())
-    return Sight(min(max(farthest, site.stationarity, settings.stop.stationarity), settings.steepest.band), reach)
+    band = min(max(farthest, site.stationarity, settings.stop.stationarity), settings.steepest.band)
+    return Sight(band, reach, candidates)

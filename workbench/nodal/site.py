@@ -14,12 +14,16 @@ from workbench.errors import DomainError
 from workbench.nodal.blocks import blocks, on_threads
 from workbench.nodal.functional import Evaluation
 
+# The vertices of a node's superdifferential that are tried: while steps make progress, and when they do not.
+QUICK, THOROUGH = 8, 64
+
 
 class Sight(NamedTuple):
     """Kinks within the distance `band` are active, and a step of `reach` closes their gaps. Infinite: none does."""
 
     band: float
     reach: float = math.inf
+    candidates: int = THOROUGH
 
 
 class NodalSite:
@@ -79,7 +83,7 @@ class NodalSite:
                 bases = pair.sub.bases.copy()
                 bases[:, :-1] -= push[block]
                 pair = pair._replace(sub=pair.sub._replace(bases=bases))
-            return deviation(pair, self._nearest, self.sight.reach)
+            return deviation(pair, self._nearest, self.sight.candidates, self.sight.reach)
 
         parts = on_threads(work, self._blocks)
         return Deviation(np.concatenate([part.directions for part in parts]), all(part.exhaustive for part in parts))
