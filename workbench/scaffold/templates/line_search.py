@@ -8,9 +8,9 @@ import workbench
 
 @dataclass(frozen=True)
 class Template:
-    """Backtrack from a little beyond the last step, for as long as that lowers the functional."""
+    """Shorten the longest step for as long as that lowers the functional."""
 
-    factor: float = 0.5  # Each field is a setting: line_search.factor=0.7
+    factor: float = 0.7  # Each field is a setting: line_search.factor=0.9
 
     def __post_init__(self) -> None:
         if not 0 < self.factor < 1:
@@ -18,12 +18,10 @@ class Template:
 
     def search(self, ray: workbench.Ray, memory: dict[str, Any]) -> float:
         """A step in [0, ray.longest] that does not raise the value. `memory` lasts for the run."""
-        step: float = min(memory.pop("step", ray.longest) / self.factor**2, ray.longest)
-        value = ray.value(step)
+        step, value = ray.longest, ray.value(ray.longest)
         while step > 1e-14 * ray.longest:
             shorter = ray.value(self.factor * step)
             if value < ray.start and value <= shorter:
-                memory["step"] = step
                 return step
             step, value = self.factor * step, shorter
         return 0.0
