@@ -2,10 +2,11 @@
 
 Our time is `load_problem` and `solve` with default settings, the final integration included. The peer's is building
 and solving a problem that is already loaded, with the choice that `benchmarks.peer.search` found for it. Whole
-processes are `workbench run`, which also writes its folder, and a script that loads, builds and solves.
+processes are `workbench run`, which also writes its folder, and a script that only builds and solves.
 """
 
 import argparse
+import pickle
 import statistics
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def in_process(name: str, choice: Choice | None, repeats: int, clock: Clock) -> 
     return list(map(Side, times, verdicts))
 
 
-def whole_processes(name: str, with_peer: bool, repeats: int, clock: Clock) -> list[float]:
+def whole_processes(name: str, choice: Choice | None, repeats: int, clock: Clock) -> list[float]:
     def ours() -> None:
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "workbench", "run", f"problem={name}", "tracking=none", "plots=false"]
@@ -52,11 +53,11 @@ def whole_processes(name: str, with_peer: bool, repeats: int, clock: Clock) -> l
         assert done.returncode in (0, 1) and "Traceback" not in done.stderr, done.stderr
 
     def peer() -> None:
-        subprocess.run(
-            [sys.executable, "-m", "benchmarks.peer.solving", name], cwd=ROOT, capture_output=True, check=True
-        )
+        command = [sys.executable, "-m", "benchmarks.peer.solving"]
+        subprocess.run(command, input=task, cwd=ROOT, capture_output=True, check=True)
 
-    return medians_in_turn([ours, peer] if with_peer else [ours], repeats, clock)
+    task = pickle.dumps((workbench.load_problem(name), choice))
+    return medians_in_turn([ours, peer] if choice else [ours], repeats, clock)
 
 
 def summarise(ratios: dict[str, float]) -> None:
@@ -98,7 +99,9 @@ def main() -> None:
         print_header("Whole process", "Ours, s", "Peer, s", "Peer / ours")
         whole_ratios: dict[str, float] = {}
         for name in arguments.problems:
-            whole = whole_processes(name, name in ratios, arguments.processes, arguments.clock)
+            whole = whole_processes(
+                name, choices[name] if name in ratios else None, arguments.processes, arguments.clock
+            )
             whole_ratios |= {name: whole[1] / whole[0]} if name in ratios else {}
             rest = [f"{whole[1]:.2f}", f"{whole_ratios[name]:.2f}"] if name in ratios else ["", ""]
             print_row([name, f"{whole[0]:.2f}", *rest])

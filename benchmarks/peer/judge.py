@@ -14,8 +14,8 @@ from scipy.integrate import solve_ivp
 
 from workbench.arrays import Floats
 from workbench.calculus.graph import Node, Op, in_order, symbol
+from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, TIME, Constraint, Problem
-from workbench.simulation.control import Control
 
 COSTS = Path(__file__).parents[2] / "tests" / "newton" / "library_costs.csv"
 ENDPOINT_ERROR, CONSTRAINT_ERROR = 1e-6, 1e-5

@@ -9,14 +9,18 @@ search with the same folder of journals repeats no trial: with more `--seconds` 
 import argparse
 import heapq
 import itertools
+import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks.peer.choice import Choice, read_best, write_best
 from benchmarks.peer.judge import add_problem_names
 from benchmarks.peer.model import kinks_of
+from benchmarks.peer.solving import solve_with_casadi
 from benchmarks.peer.trials import Trial, Trials
+from benchmarks.timing import medians_in_turn
 from workbench import load_problem
 
 # Every count up to 32, and then steps of 3 to 6%: a mesh may be accepted only because an edge meets a switch.
@@ -140,6 +144,17 @@ def search(trials: Trials, standing: Choice | None, seconds: float) -> None:
         polish(trials, choice, seconds)
 
 
+def play_off(trials: Trials) -> Choice:
+    """Trials are timed minutes apart, so the quickest and the coarsest of those near the best run again in turn."""
+    accepted, problem = trials.accepted(), load_problem(trials.name)
+    best = trials.done[accepted[0]].seconds
+    near = [choice for choice in accepted if trials.done[choice].seconds < 1.5 * best]
+    entrants = list(dict.fromkeys(near[:FINALISTS] + sorted(near, key=lambda choice: choice.cells)[:FINALISTS]))
+    runs = [partial(solve_with_casadi, problem, choice) for choice in entrants]
+    times = medians_in_turn(runs, 9 if best < 0.03 else 1, time.thread_time)
+    return min(zip(times, entrants, strict=True))[1]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("journals", type=Path, help="a scratch folder")
@@ -151,9 +166,11 @@ def main() -> None:
         trials = Trials(name, arguments.journals / f"{name}.jsonl")
         search(trials, read_best().get(name), arguments.seconds)
         trials.close()
-        if accepted := trials.accepted():
-            write_best(read_best() | {name: accepted[0]})
-        choice = accepted[0] if accepted else min(trials.done, key=lambda each: max(trials.done[each].misses))
+        if trials.accepted():
+            choice = play_off(trials)
+            write_best(read_best() | {name: choice})
+        else:
+            choice = min(trials.done, key=lambda each: max(trials.done[each].misses))
         trial = trials.done[choice]
         effort = f"{len(trials.done)} trials in {sum(each.spent for each in trials.done.values()):.0f} s"
         print(f"{name}: {effort}; {choice}; {trial.seconds:.4f} s; accepted: {trial.misses}", flush=True)

@@ -1,18 +1,18 @@
-"""The peer's run, from a loaded problem to a control: `python -m benchmarks.peer.solving PROBLEM`."""
+"""The peer's run, from a loaded problem to a control."""
 
+import pickle
 import sys
 
 import numpy as np
 
 from benchmarks.peer.cell import Cell
-from benchmarks.peer.choice import Choice, read_best
+from benchmarks.peer.choice import Choice
 from benchmarks.peer.guess import first_point
 from benchmarks.peer.model import Model
 from benchmarks.peer.programme import build_solver
-from workbench import load_problem
 from workbench.arrays import Floats
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.control import Control
 
 # The weight on p·q rises, a few times at most, while some pair has both parts above this.
 _OVERLAP, _RISE, _MOST_SOLVES = 1e-3, 10.0, 4
@@ -51,4 +51,5 @@ def _overlap(cell: Cell, unknowns: Floats) -> float:
 
 
 if __name__ == "__main__":
-    solve_with_casadi(load_problem(sys.argv[1]), read_best()[sys.argv[1]])
+    # As a whole process the peer gets its arguments ready-made, so that it does not pay for importing our reader.
+    solve_with_casadi(*pickle.load(sys.stdin.buffer))

@@ -15,8 +15,8 @@ from benchmarks.peer.choice import Choice
 from benchmarks.peer.judge import Misses, Score, judge, misses
 from benchmarks.peer.solving import solve_with_casadi
 from workbench import load_problem
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.control import Control
 from workbench.simulation.simulate import simulate
 
 _RETIMINGS = 3
