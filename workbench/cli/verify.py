@@ -13,8 +13,8 @@ from workbench.errors import InputError, alternatives
 
 if TYPE_CHECKING:
     from workbench.descent.settings import Stop
+    from workbench.problem.control import Control
     from workbench.problem.model import Problem
-    from workbench.simulation.control import Control
 
 _PARAMETER = "problem.parameters."
 _OPTIONS = (f"{_PARAMETER}NAME", "stop.endpoint_error", "stop.constraint_error", "plugins")

@@ -42,8 +42,10 @@ def _options(component: Component) -> dict[str, Any]:
 
 
 def _is_plain(value: object) -> bool:
-    if type(value) in (list, tuple, dict):
-        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))  # type: ignore[call-overload]
+    if type(value) is dict:
+        return all(type(key) in (str, int) and _is_plain(item) for key, item in value.items())
+    if type(value) is list or type(value) is tuple:
+        return all(map(_is_plain, value))
     return value is None or type(value) in (bool, int, float, str)
 
 
