@@ -2,7 +2,8 @@
 
 PIQP gets each programme scaled as our kernel scales it, without unused variables and empty rows, and already in sparse
 matrices. Its time is set-up and solution, with the quickest settings under which the optimal values agree. Our time
-includes packing the stages. PIQP cannot start from earlier multipliers, so the ratio is that of a cold start of ours.
+includes packing the stages, and our tolerance is always the same tight one.
+PIQP cannot start from earlier multipliers, so the ratio is that of a cold start of ours.
 """
 
 import argparse

@@ -32,7 +32,8 @@ class Choice(NamedTuple):
         treatments = {"control": self.control_kinks, "state": self.state_kinks}
         kinks = [f"{kind} kinks {words[how]}" for kind, how in treatments.items() if how in words]
         scheme = f"Gauss {self.steps}" if self.scheme == "gauss" else f"RK4 × {self.steps}"
-        return ", ".join([self.solver, f"{self.cells} {self.controls} cells", scheme, *(kinks or ["as written"])])
+        mesh = f"{self.cells} {self.controls} cell{'s' * (self.cells > 1)}"
+        return ", ".join([self.solver, mesh, scheme, *(kinks or ["as written"])])
 
 
 def read_best() -> dict[str, Choice]:
