@@ -27,8 +27,9 @@ def test_the_direction_exactly_as_printed_gets_there_too(paper):
     assert workbench.solve(paper=paper, steepest={"landing": False}, stop={"max_iterations": 80}).status == "solved"
 
 
-def test_example_7_4_beats_the_paper():
-    result = workbench.solve(paper="example_7_4")
+@pytest.mark.parametrize("landing", [False, True])
+def test_example_7_4_beats_the_paper(landing):
+    result = workbench.solve(paper="example_7_4", steepest={"landing": landing})
     assert result.status == "solved"
     assert result.iterations <= 4569
     assert result.trace["cells"].iloc[-1] == 480

@@ -48,7 +48,7 @@ class Direction(Protocol):
     """The kind `direction`."""
 
     def propose(self, site: Site, memory: dict[str, Any]) -> Floats:
-        """A direction of descent, shaped like `site.point`. The line search tries steps from 0 to γ̄, by default 1.
+        """A direction of descent, shaped like `site.point`. Steps are at most γ̄, by default 1.
 
         `memory` is emptied when the mesh changes. A direction that does not descend costs one iteration.
         """

@@ -19,12 +19,12 @@ from workbench.nodal.functional import Evaluation, Functional
 from workbench.nodal.grid import Grid
 from workbench.nodal.reading import certificate_of, control_of
 from workbench.nodal.review import Review
-from workbench.nodal.sight import first_sight, focused, longest_step, next_sight
+from workbench.nodal.sight import STEEP, first_sight, focused, longest_step, next_sight
 from workbench.nodal.site import NodalSite
 from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.control import Control
 
 
 class NodalForm:
@@ -47,6 +47,10 @@ class NodalForm:
     def violations(self, iteration: int) -> Violations:
         here = self._site.here
         tolerance = dict.fromkeys(self._model.terms, self._review.tolerance)
+        if not self._settings.steepest.landing:
+            # No weight closes the gap to a kink that counts as reached; only a narrower band does.
+            slack = max(STEEP * self._site.sight.band, self._review.tolerance)
+            tolerance |= {term: slack for term in tolerance if term in POINTWISE_TERMS}
         settled = self._review.is_settled(self._site)
         return Violations(iteration, self._weights(), here.violations, tolerance, settled, self._predicted)
 

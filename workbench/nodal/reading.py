@@ -7,7 +7,7 @@ from workbench.descent.form import Certificate
 from workbench.descent.settings import Stop
 from workbench.nodal.functional import Evaluation
 from workbench.nodal.site import NodalSite, Sight
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 
 # A free horizon whose lower limit is 0 is still written as this share of the starting one.
 _SHORTEST = 1e-9

@@ -15,7 +15,7 @@ from workbench.descent.status import Ending, Status
 from workbench.nodal.functional import Evaluation
 from workbench.nodal.reading import certificate_of
 from workbench.nodal.site import NodalSite
-from workbench.nodal.transcription import Transcription
+from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
 from workbench.nodal.trial import Trial, falls_without_limit, trial_of, true_totals
 
 # Settled: ‖G‖ is within this factor of the violation, so that more descent at these weights would be wasted.
@@ -161,13 +161,15 @@ class Review:
     def _infeasible(self, site: NodalSite) -> Ending | None:
         here, past = site.here, self._violations
         cost = self._has_cost * max(abs(here.terms["cost"]), 1.0)
-        if not here.value - here.terms["cost"] > _HOPELESS * (site.stationarity + cost) or past[-1] <= self.tolerance:
+        # Not the exact penalties: within the band they may be large at a point that only looks stationary.
+        penalty = sum(here.terms[term] for term in self._model.terms if term not in POINTWISE_TERMS)
+        if not penalty > _HOPELESS * (site.stationarity + cost) or past[-1] <= self.tolerance:
             return None
         if len(past) < _STUCK or min(past) < (1 - _STEADY) * max(past):
             return None
         if here.functional.grid.cells < _CONVINCING_CELLS and self._refine(site):
             return None
-        if site.but(nearest=nearest_points).stationarity * _HOPELESS > here.value - here.terms["cost"]:
+        if site.but(nearest=nearest_points).stationarity * _HOPELESS > penalty:
             return None
         return Ending(Status.INFEASIBLE, "The descent came to rest at a point that breaks the constraints.")
 

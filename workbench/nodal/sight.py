@@ -6,7 +6,10 @@ import numpy as np
 
 from workbench.descent.settings import Settings, Steepest
 from workbench.nodal.site import QUICK, THOROUGH, NodalSite, Sight
+from workbench.nodal.transcription import POINTWISE_TERMS
 
+# In scaled units a residual seldom changes faster than this, so within a band ε it stays below this many ε.
+STEEP = 10.0
 # Below this, as a share of its first value, a band or a reach is lost in rounding.
 _LEAST = 1e-12
 # A line search that ends this near the reach was stopped by the kinks that it landed on.
@@ -36,7 +39,11 @@ def next_sight(site: NodalSite, step: float, settings: Settings) -> Sight:
     (band, reach, _), longest = site.sight, settings.steepest.longest_step
     candidates = QUICK if step and site.stationarity > settings.stop.stationarity else THOROUGH
     if not settings.steepest.landing:
-        return Sight(band if step else band / 2, reach, candidates)
+        # Residuals rest anywhere within the band, so it must narrow as the other constraints come to be met.
+        violations = site.here.violations
+        others = max(amount for term, amount in violations.items() if term not in POINTWISE_TERMS)
+        too_wide = step == 0 or others < violations["dynamics"] < STEEP * band
+        return Sight(band / 2 if too_wide else band, reach, candidates)
     if step >= _LANDED * reach:
         reach = min(2 * reach, longest)
     elif reach * site.stationarity**2 > _ROUNDING * sum(map(abs, site.here.terms.values())):

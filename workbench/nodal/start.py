@@ -7,8 +7,8 @@ from workbench.calculus.graph import ZERO, Node, substitute, symbol
 from workbench.calculus.tape import record
 from workbench.errors import DomainError
 from workbench.nodal.transcription import Transcription
+from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, TIME, Interval, Problem, rate_symbol
-from workbench.simulation.control import Control
 from workbench.simulation.scales import inputs_of, rates_of
 from workbench.simulation.simulate import simulate
 

@@ -8,7 +8,7 @@ from workbench.arrays import Floats
 from workbench.descent.settings import Stop
 from workbench.nodal.functional import Evaluation
 from workbench.nodal.reading import control_of
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 from workbench.simulation.simulate import TOLERANCE, follow, simulate
 from workbench.simulation.stepper import Pieces
 

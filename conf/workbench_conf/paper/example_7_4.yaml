@@ -9,6 +9,7 @@ mesh:
   max_cells: 480
 steepest:
   start: rest
+  landing: false
   cost_change: 0.0
 stop:
   endpoint_error: 2.0e-5  # the paper's 4e-3 of the 200 metres
