@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from workbench.nodal.contracts import Interpolation as Interpolation
     from workbench.nodal.contracts import NearestPoint as NearestPoint
     from workbench.nodal.contracts import Site as Site
+    from workbench.problem.control import Control as Control
     from workbench.problem.definition import define_problem as define_problem
     from workbench.problem.expression import Expression as Expression
     from workbench.problem.functions import acos as acos
@@ -54,13 +55,12 @@ if TYPE_CHECKING:
     from workbench.problem.model import Problem as Problem
     from workbench.results.folder import load_result as load_result
     from workbench.results.result import Result as Result
-    from workbench.simulation.control import Control as Control
     from workbench.solving import solve as solve
 
 _HOMES = {
     "Component": "hooks",
     "Components": "descent.components",
-    "Control": "simulation.control",
+    "Control": "problem.control",
     "Direction": "nodal.contracts",
     "Expression": "problem.expression",
     "InputError": "errors",

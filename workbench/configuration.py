@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from workbench.descent.components import Components
+from workbench.descent.components import Components, is_collocated
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
 from workbench.hooks import require_members, setting_names
@@ -41,20 +41,28 @@ def configure(method: str | None, paper: str | None, options: Mapping[str, Any])
     A group of settings is a mapping, and `plugins` is one plugin file or a list of them.
     """
     layers = [preset("paper", paper)] if paper else []
-    method = method or (layers[0].get("method") if layers else None) or DEFAULT_METHOD
-    layers = [preset("method", method), *layers, {key: value for key, value in options.items() if value is not None}]
     known = [*_KINDS, *(setting.name for setting in fields(Settings)), "plugins"]
     for key in options:
         if key not in known:
             raise InputError(f"There is no option '{key}'. {alternatives(key, known)}")
-    record: dict[str, Any] = {"method": method}
-    if plugins := admit_files(options.get("plugins")):
-        record["plugins"] = plugins
+    plugins = admit_files(options.get("plugins"))
+    method = method or (layers[0].get("method") if layers else None) or method_for(options.get("direction"))
+    layers = [preset("method", method), *layers, {key: value for key, value in options.items() if value is not None}]
+    record: dict[str, Any] = {"method": method} | ({"plugins": plugins} if plugins else {})
     components = {}
     for kind in _KINDS:
         components[kind], record[kind] = chosen_component(kind, [layer[kind] for layer in layers if kind in layer])
     settings = _settings(layers)
     return Configuration(Components(**components), settings, record | asdict(settings))
+
+
+def method_for(direction: object) -> str:
+    """The preset to use when none is named: the one whose other components suit this choice of direction."""
+    if isinstance(direction, Mapping):
+        direction = direction.get("name")
+    if isinstance(direction, str):
+        direction = next((offer.factory for offer in registry().of_kind("direction") if offer.name == direction), None)
+    return DEFAULT_METHOD if direction is None or is_collocated(direction) else "steepest"
 
 
 def preset(group: str, name: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A run from end to end: choose the parts, descend, integrate the true system, and judge."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from workbench.configuration import Configuration, configure, preset
-from workbench.descent.components import Components
-from workbench.descent.form import Form
+from workbench.descent.components import Components, is_collocated
+from workbench.descent.form import Form, Outcome
 from workbench.descent.history import History, Observer
 from workbench.descent.loop import descend
 from workbench.descent.settings import Settings
-from workbench.descent.status import Ending, Status
+from workbench.descent.status import INTERRUPTED, Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
+from workbench.faults import described
 from workbench.loading import load_problem
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.results.verdict import judge
-from workbench.simulation.control import Control
 
 
 def solve(
@@ -49,23 +51,48 @@ class Plan:
     warm_start: Control | None
 
     def run(self, observers: Sequence[Observer] = ()) -> Result:
-        stop, components = self.configuration.settings.stop, self.configuration.components
-        new_form = _form_for(components.direction)
-        history = History(observers)
-        form = None
-        # Trial steps leave the domains of formulas as a matter of course.
-        with np.errstate(all="ignore"):
-            try:
-                form = new_form(self.problem, components, self.configuration.settings, self.warm_start)
-                ending = descend(form, components, stop, history)
-            except KeyboardInterrupt:
-                ending = Ending(Status.INTERRUPTED, "Stopped by a signal.")
-            except ComponentError as error:
-                kind, fault = error.args
-                ending = Ending(Status.FAILED, f"The {kind} '{self.configuration.record[kind]['name']}' {fault}.")
-            except DomainError as error:
-                ending = Ending(Status.FAILED, str(error))
-            return judge(self.problem, stop, self.configuration.record, ending, form and form.outcome(), history)
+        return Run(self, observers).complete()
+
+
+class Run:
+    """A plan being carried out. Another thread may judge it as it stands."""
+
+    def __init__(self, plan: Plan, observers: Sequence[Observer]) -> None:
+        self._plan, self._new_form = plan, _form_for(plan.configuration.components.direction)
+        self.history = History(observers)
+        self.form: Form | None = None
+
+    # Trial steps leave the domains of formulas as a matter of course.
+    @np.errstate(all="ignore")
+    def complete(self) -> Result:
+        components, settings = self._plan.configuration.components, self._plan.configuration.settings
+        try:
+            self.form = self._new_form(self._plan.problem, components, settings, self._plan.warm_start)
+            ending = descend(self.form, components, settings.stop, self.history)
+        except KeyboardInterrupt:
+            ending = INTERRUPTED
+        except ComponentError as error:
+            ending = self._blame(error)
+        except DomainError as error:
+            ending = Ending(Status.FAILED, str(error))
+        return self.judged(ending)
+
+    @np.errstate(all="ignore")
+    def judged(self, ending: Ending, certified: bool = True) -> Result:
+        """The result so far. A certificate may take as long as an iteration; without it, the present point is taken."""
+        best, rows, configuration = None, self.history.rows, self._plan.configuration
+        try:
+            if self.form and certified:
+                best = self.form.outcome()
+            elif self.form:
+                best = Outcome(self.form.control(), rows[-1]["functional"] if rows else math.nan, math.nan, None)
+        except ComponentError as error:  # Reading the control off a point calls the interpolation.
+            ending = self._blame(error)
+        return judge(self._plan.problem, configuration.settings.stop, configuration.record, ending, best, self.history)
+
+    def _blame(self, error: ComponentError) -> Ending:
+        kind, fault = error.args
+        return Ending(Status.FAILED, f"The {kind} '{self._plan.configuration.record[kind]['name']}' {fault}.")
 
 
 def _form_for(direction: object) -> Callable[[Problem, Components, Settings, Control | None], Form]:
@@ -76,11 +103,6 @@ def _form_for(direction: object) -> Callable[[Problem, Components, Settings, Con
     from workbench.nodal.form import NodalForm
 
     return NodalForm
-
-
-def is_collocated(direction: object) -> bool:
-    """Whether this direction, or class of directions, works on the collocated form, which needs no nearest points."""
-    return bool(getattr(direction, "_collocated", False))
 
 
 def plan(
@@ -97,8 +119,13 @@ def plan(
     if not isinstance(problem, Problem):
         problem = load_problem(problem or preset("paper", str(paper))["problem"])
     for kind, component in vars(configuration.components).items():
-        if hasattr(component, "declines") and (reason := component.declines(problem, configuration.components)):
-            raise DeclinedError(f"The {kind} '{configuration.record[kind]['name']}' declines this run: {reason}")
+        title = f"The {kind} '{configuration.record[kind]['name']}'"
+        try:
+            reason = hasattr(component, "declines") and component.declines(problem, configuration.components)
+        except Exception as error:
+            raise InputError(f"{title} failed in `declines`. {described(error)}") from error
+        if reason:
+            raise DeclinedError(f"{title} declines this run: {reason}")
     folder = configuration.settings.warm_start
     return Plan(problem, configuration, _earlier_control(folder, problem) if folder else None)
 

@@ -9,9 +9,9 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.checking.case import REPEATS, Breach, Case, answer_of, expect, finite_array, shown
 from workbench.checking.trials import EXERCISES, Exercise, planned, run_of
+from workbench.descent.components import is_collocated
 from workbench.descent.status import Status
 from workbench.nodal.contracts import Site
-from workbench.solving import is_collocated
 
 _ITERATIONS = 40
 _MESHES = (1, 4, 15)

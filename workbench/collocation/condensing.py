@@ -200,7 +200,7 @@ def _limit(limit: Floats, low: float, high: float, price: float) -> None:
 
 @kernel
 def limits_at(frame: Frame, demands: Demands, point: Point, shortest: float, longest: float) -> Floats:
-    """`Staged.limits`, with the horizon between `shortest` and `longest`. The rows that are elastic have no price yet."""
+    """`Staged.limits`, with the horizon between `shortest` and `longest`. Elastic rows have no price yet."""
     cells, m, paths, clock = len(frame.ends), frame.ends.shape[2], len(demands.path_sizes), frame.clock
     limits = np.zeros((cells, frame.limits, 4))
     for k in range(cells):

@@ -20,7 +20,7 @@ _BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
 _RAMP_GAIN = 0.3
 # A force below this, relative to the sizes, is the solver's noise.
 _UNFELT = 1e-6
-# From a cell's two multipliers to the ends of the line that they sample: for bounds at its ends, for kinks at its nodes.
+# From a cell's two multipliers to the ends of the line that they sample: bounds at its ends, kinks at its nodes.
 _BOUND_DENSITY = np.array([[4.0, -2.0], [-2.0, 4.0]])
 _KINK_DENSITY = 2 * line_weights(np.array([0.0, 1.0]))
 
@@ -44,7 +44,10 @@ def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Es
     if functional.transcription.checks:
         forces = stage.multipliers.weights[1][..., : functional.transcription.paths]
         cost += np.vdot(forces, new.paths - old.paths)
-        drift += _path_drift(stage, audit, np.abs(forces).sum(axis=1) / unit)
+        felt = np.abs(forces) / unit
+        # Where the start or the end lies on a limit, the multiplier there is arbitrary.
+        felt[0, 0] = felt[-1, -1] = 0.0
+        drift += _path_drift(stage, audit, felt.sum(axis=1))
     stiffness = np.abs(stage.last.programme.curvatures()) * sizes.controls**2 / unit
     misfit = _misfit(stage, stiffness) + _hidden_arcs(stage, stiffness, sizes.cost / unit)
     drift, misfit = (np.where(np.isfinite(error), np.minimum(error, 1.0), 1 / len(drift)) for error in (drift, misfit))

@@ -45,7 +45,7 @@ class Crossings(NamedTuple):
 def kept_switches(functional: Functional, point: Point) -> Flags:
     """The moving edges at which the control still jumps."""
     jumps = np.abs(point.controls[1:, 0] - point.controls[:-1, 1]) / functional.sizes.controls
-    kept = functional.joints == Joint.SWITCH
+    kept: Flags = functional.joints == Joint.SWITCH
     kept[1:-1] &= jumps.max(axis=1, initial=0.0) > SMALL_JUMP / 2
     return kept
 

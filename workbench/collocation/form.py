@@ -15,8 +15,8 @@ from workbench.descent.form import Certificate, Measurement, Outcome, Proposal
 from workbench.descent.guard import blaming
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.control import Control
 from workbench.simulation.simulate import simulate
 
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
@@ -85,7 +85,7 @@ class CollocatedForm:
     def propose(self) -> Proposal:
         stage, weights = self._attempt.stage, self._attempt.weights
         with blaming("direction"):
-            direction = stage.find(weights)
+            direction = stage.find(weights, self._stop.stationarity)
             return Proposal(stage.ray(weights), direction.stationarity)
 
     def measure(self) -> Measurement:

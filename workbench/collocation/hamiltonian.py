@@ -68,4 +68,4 @@ def _gains(functional: Functional, parts: Evaluation, multipliers: Multipliers, 
         paths, now = checks.outputs_at(inputs[0])[..., : checks.formulas], parts.outputs[1][:, 1:3, : checks.formulas]
         low, high = transcription.path_limits
         gains[~((paths >= np.minimum(low, now)) & (paths <= np.maximum(high, now))).all(axis=(-2, -1))] = 0.0
-    return np.nan_to_num(gains, posinf=0.0, neginf=0.0)
+    return np.where(np.isfinite(gains), gains, 0.0)

@@ -20,10 +20,11 @@ ROW_COLUMNS = 17
 
 # Keeps a row's stiffness finite, so that the Riccati recursion loses at most about nine digits to it.
 _COMPLIANCE = 1e-9
-_MOST_ITERATIONS = 70
+_MOST_ITERATIONS = 100
 # After this many steps in a row as short as this, the method starts anew with a barrier this many times larger.
 _JAMS, _JAMMED, _UNJAM, _MOST_BARRIER = 2, 0.1, 100.0, 1e8
-_CRAWLS = 10
+# After this many short steps along which the Hessians curve downwards, the shift grows.
+_CRAWLS = 6
 _FIRST_SHIFT, _SHIFT_GROWTH, _MOST_NARROW_SHIFT = 1e-5, 4.0, 30.0
 
 # For each row its stage and its first entry; for each entry its column and its value.
@@ -103,6 +104,16 @@ def _gradient(hessians: Floats, linear: Floats, counts: Ints, w: Floats, out: Fl
             for j in range(counts[k]):
                 total += hessians[k, i, j] * w[k, j]
             out[k, i] = total
+
+
+@summing_kernel
+def _curves_down(hessians: Floats, counts: Ints, step: Floats) -> bool:
+    total = 0.0
+    for k in range(len(hessians)):
+        for i in range(counts[k]):
+            for j in range(counts[k]):
+                total += step[k, i] * hessians[k, i, j] * step[k, j]
+    return total < 0
 
 
 @inner_kernel
@@ -260,7 +271,7 @@ def minimise(
         length = min(1.0, length * max(0.99, 1 - min(barrier, 1.0) ** 0.25 * 0.01 - 1e-5))
         _move(rows, w, step, length)
         jams = jams + 1 if length < _JAMMED and unsolved > 0.1 else 0
-        crawls += length < 0.5 and unsolved < 0.01
+        crawls += length < 0.5 and unsolved < 0.01 and _curves_down(hessians, counts, step)
         unsolved *= 1 - length
         for k in range(len(w)):
             for s in range(maps.shape[1]):

@@ -90,9 +90,9 @@ class Layout:
         own = np.arange(self.controls.start, self.controls.stop).reshape(2, m)
         ends = np.empty((len(live), 2, m), np.int64)
         ends[:] = own[0] if shape == "constant" else own
-        if shape == "continuous" or tied is not None:
-            ends[1:, 0] = np.where(
-                tied if shape != "continuous" else True, np.arange(before.start, before.stop), own[0]
-            )
+        if shape == "continuous":
+            ends[1:, 0] = np.arange(before.start, before.stop)
+        elif tied is not None:
+            ends[1:, 0] = np.where(tied, np.arange(before.start, before.stop), own[0])
         live[:, self.controls] = (ends == own).reshape(len(live), 2 * m)
         return ends

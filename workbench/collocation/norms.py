@@ -35,11 +35,12 @@ def _is_sum_of_squares(node: Node, squares: set[Node]) -> bool:
         return bool(node.args[1].payload == 2)
     if node.op is Op.ADD:
         return squares.issuperset(node.args)
-    if node.op in (Op.MUL, Op.DIV):
-        first, last = node.args
-        scaled = (first in squares and last.op is Op.CONSTANT) or (last in squares and first.op is Op.CONSTANT)
-        return node.op is Op.MUL and (first is last or scaled) or (scaled and first in squares)
-    return False
+    if node.op not in (Op.MUL, Op.DIV):
+        return False
+    first, last = node.args
+    if node.op is Op.MUL and (first is last or (first.op is Op.CONSTANT and last in squares)):
+        return True
+    return first in squares and last.op is Op.CONSTANT
 
 
 def _size(norm: Node, problem: Problem) -> float:

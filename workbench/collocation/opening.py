@@ -13,7 +13,7 @@ from workbench.collocation.starts import following, guessed, random_horizon, ran
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 from workbench.errors import DomainError
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 from workbench.simulation.timed_kinks import timed_kinks
 
 # Random starts tried in a row before the formulas are taken to have no value anywhere near.
@@ -23,7 +23,7 @@ _MOST_MISSES = 20
 def starting_points(
     transcription: Transcription, settings: Settings, warm_start: Control | None
 ) -> Iterator[tuple[Point, Ints]]:
-    """The earlier control or the guess, and then random points: all with finite values, and the kinds of their edges."""
+    """The earlier control or the guess, and then random points; each has finite values, and its edges' kinds."""
     random, misses, found = np.random.default_rng(settings.seed), 0, False
     for index in count():
         if index:

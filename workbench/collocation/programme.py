@@ -95,10 +95,15 @@ class Programme:
                 break
         return step
 
-    def correct(self, step: Step, trial: Evaluation) -> None:
-        """Shift the model so that it is right at `trial`, the end of `step`: the second-order correction."""
+    def correct(self, step: Step, trial: Evaluation, anchoring: float) -> None:
+        """Shift the model so that it is right at `trial`, the end of `step`: the second-order correction.
+
+        A further proximal term of the weight `anchoring` is then centred on the step, not on the point.
+        """
         groups = zip(self._outputs, trial.outputs, step.model.outputs, strict=True)
         self._assemble([base + (true - model) for base, true, model in groups])
+        qp = self.qp
+        qp.objective[..., -1] -= anchoring * qp.ridge[:, None] * qp.damped / qp.sizes**2 * step.solution.w[:, :-1]
 
     def sides(self) -> Floats:
         """The side taken for each kink at the nodes."""

@@ -14,7 +14,8 @@ from workbench.collocation.starts import shaped
 
 # Errors are taken to fall as this power of a cell's width: between the 2 of a kink and the 4 of smooth data.
 _ORDER = 3
-_MOST_PARTS = 6
+# A cell is cut into at most this many parts, and a wish for this little more than a whole number is let go.
+_MOST_PARTS, _ROUND_DOWN = 6, 0.2
 # A plain edge gives way to an event this near, and two events this near are one; both as shares of their cell.
 _GIVES_WAY, _SAME_EVENT = 0.3, 1e-3
 # No cell is narrower than this share of the horizon; times would lose too many digits.
@@ -53,13 +54,12 @@ def parts_for(errors: Floats, target: float, most_cells: int) -> Ints:
     """Into how many parts to cut each cell so that the errors sum to `target` with the fewest cells."""
     need = errors ** (1 / (_ORDER + 1))
     wanted = np.clip(need * (need.sum() / target) ** (1 / _ORDER), 1.0, _MOST_PARTS)
+    parts: Ints = np.ceil(wanted - _ROUND_DOWN).astype(np.int64)
     spare = max(most_cells - len(errors), 0)
-    if (np.ceil(wanted - 0.2) - 1).sum() > spare:
+    if (parts - 1).sum() > spare:
         wanted = 1 + (wanted - 1) * spare / (wanted - 1).sum()
-        parts: Ints = wanted.astype(np.int64)
+        parts = wanted.astype(np.int64)
         parts[np.argsort(parts - wanted)[: spare - (parts - 1).sum()]] += 1
-        return parts
-    parts = np.ceil(wanted - 0.2).astype(np.int64)
     return parts
 
 
@@ -76,7 +76,7 @@ def refined(
     kept[vanished] = False
     kept[vanished[~np.isin(vanished + 1, vanished)] + 1] = True
     parts[vanished] = 1
-    gone = np.append(edges[vanished], edges[:0])
+    gone = edges[vanished]
     plain = np.setdiff1d(split(edges, parts), gone[gone > 0])
     if len(vanished) and vanished[0] == 0:
         first_left = edges[np.setdiff1d(np.arange(len(edges)), vanished)[0]]

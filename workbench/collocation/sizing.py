@@ -72,7 +72,7 @@ def _extents(point: Point) -> Floats:
 
 @kernel
 def _reach(outputs: Floats, jacobian: Floats, sizes: Floats) -> Floats:
-    """For each output, the larger of its range and the mean change that variables of these sizes make; 1 for neither."""
+    """For each output, its range or the mean change that variables of these sizes make, if larger; else 1."""
     reach = np.empty(outputs.shape[2])
     for i in range(len(reach)):
         low, high, total = math.inf, -math.inf, 0.0

@@ -28,6 +28,8 @@ _INSET = 1e-14
 _NEARLY_STATIONARY = 1e-3
 # A step that promises less than this share of the cost runs along a flat valley; this damping keeps it short.
 _FLAT, _CERTIFYING_PROXIMAL = 2e-6, 1.0
+# A correction stays near its step by this proximal term, and is repeated at most this often.
+_ANCHORING, _MOST_CORRECTIONS = 3.0, 2
 
 
 class Direction(NamedTuple):
@@ -83,14 +85,18 @@ class Stage:
             self._steps[key] = self._solve(self._programme, weights, self.multipliers.duals, self.damping.reach)
         return self._programme, self._steps[key]
 
-    def find(self, weights: Mapping[str, float]) -> Direction:
+    def find(self, weights: Mapping[str, float], tolerance: float) -> Direction:
         """The direction for the present vertices; near a critical point, also for the opposite ones."""
         found = _certified(*self.step_for(weights))
         if self._wanders(found.step, weights):
             # The multipliers of a long step say little of this point; those of a short one do.
             proximal, duals = max(self.damping.proximal, _CERTIFYING_PROXIMAL), found.step.solution.duals
             short = _certified(found.programme, found.programme.solve(weights, proximal, duals, 1e-6, _FINE_TOLERANCE))
-            found = short if short.step.solution.converged and short.stationarity < 0.3 * found.stationarity else found
+            found = (
+                short
+                if short.step.solution.converged and short.stationarity <= tolerance < found.stationarity
+                else found
+            )
         doubted = sum(int(kinks.sum()) for kinks in found.step.doubted.values())
         if doubted and found.stationarity < _NEARLY_STATIONARY:
             opposite = self._programme_with(found.step.turned())
@@ -121,13 +127,24 @@ class Stage:
                 self._trials[length] = (found if math.isfinite(found) else math.inf, parts)
             return self._trials[length][0]
 
-        if promise > rounding and math.inf > value(1.0) > start - POOR * promise:
-            straight = self._trials.pop(1.0)
-            programme.correct(step, straight[1])
-            corrected = self._solve(programme, weights, step.solution.duals, 0.3 * self._size(step.change))
-            bend = corrected.change.moved(step.change, -1.0)
-            if not corrected.solution.converged or value(1.0) >= straight[0]:
-                self._trials, bend = {1.0: straight}, None
+        end = step
+        for _ in range(_MOST_CORRECTIONS):
+            if not (promise > rounding and math.inf > value(1.0) > start - POOR * promise):
+                break
+            best, best_bend = self._trials.pop(1.0), bend
+            programme.correct(end, best[1], _ANCHORING)
+            tolerance = _FINE_TOLERANCE if self._fine else _TOLERANCE
+            end = programme.solve(
+                weights,
+                step.solution.proximal + _ANCHORING,
+                end.solution.duals,
+                _barrier(0.3 * self._size(step.change)),
+                tolerance,
+            )
+            bend = end.change.moved(step.change, -1.0)
+            if not end.solution.converged or value(1.0) >= best[0]:
+                self._trials, bend = {1.0: best}, best_bend
+                break
         self._gain = (start - value(1.0)) / promise if promise > rounding else 1.0
         descends = promise > rounding or value(1.0) < start
         return Ray(value, start, -max(promise, rounding) if descends else 0.0, 1.0)
@@ -163,7 +180,7 @@ class Stage:
         return Programme(self.functional, self.layout, self.parts, multipliers, self._rule.metric, wariness)
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
-        proximal, barrier = self.damping.proximal, min(max(0.1 * reach**2, 1e-6), 1.0)
+        proximal, barrier = self.damping.proximal, _barrier(reach)
         step = programme.solve(weights, proximal, duals, barrier, _FINE_TOLERANCE if self._fine else _TOLERANCE)
         return step if step.solution.converged else programme.solve(weights, proximal, 0 * duals, 10.0, _TOLERANCE)
 
@@ -195,6 +212,11 @@ class Stage:
             leans.append(np.ones((*own.shape[:2], sites.kinks)))
         duals = np.zeros((len(self.parts.gaps), self.layout.frame.limits))
         return Multipliers(weights, leans, np.zeros(self.parts.gaps.shape), duals)
+
+
+def _barrier(reach: float) -> float:
+    """The barrier to start from, for a solution that lies about this far from its guess."""
+    return min(max(0.1 * reach**2, 1e-6), 1.0)
 
 
 def _certified(programme: Programme, step: Step) -> Direction:

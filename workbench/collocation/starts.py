@@ -9,8 +9,8 @@ from workbench.calculus.graph import Node, symbol
 from workbench.calculus.tape import record
 from workbench.collocation.point import NODES, Point, line_weights, node_times
 from workbench.collocation.transcription import Transcription
+from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, TIME
-from workbench.simulation.control import Control
 from workbench.simulation.simulate import follow
 from workbench.simulation.stepper import Pieces
 

@@ -6,7 +6,7 @@ from workbench.arrays import Floats
 from workbench.collocation.functional import Functional
 from workbench.collocation.point import Point
 from workbench.compiled import inner_kernel, kernel
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 
 # A control this near to a bound or to zero, relative to its size, is there but for the interior-point method.
 _SNAP = 1e-8

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from workbench.arrays import Floats
 from workbench.descent.components import Ray, Reweighting, Violations
 from workbench.descent.status import Ending
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 
 
 class Measurement(NamedTuple):

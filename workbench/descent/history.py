@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from workbench.compiled import preparation_seconds
 from workbench.descent.form import Form
-from workbench.simulation.control import Control
+from workbench.problem.control import Control
 
 Observer = Callable[[Mapping[str, float]], None]
 

@@ -19,3 +19,6 @@ class Ending(NamedTuple):
 
     status: Status
     reason: str
+
+
+INTERRUPTED = Ending(Status.INTERRUPTED, "Stopped by a signal.")

@@ -20,6 +20,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
+from workbench.configuration import method_for
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
 from workbench.experiments.config_groups import drop_stale_settings, store_options
@@ -87,6 +88,9 @@ class Composer(ConfigLoaderImpl):
         validate_sweep_overrides: bool = True,
     ) -> DictConfig:
         given = [parse_override(text) for text in overrides]
+        named = {override.key: override.text for override in given}
+        if self.primary == BUILT_IN and "direction" in named and named.keys().isdisjoint(PRESETS):
+            given.insert(0, Override("method", method_for(named["direction"])))
         values = [override for override in given if self._sets_value(override)]
         composed = [_without_needless_plus(override).for_hydra() for override in given if override not in values]
         with explaining():

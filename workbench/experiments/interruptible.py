@@ -6,23 +6,16 @@ It stops at its next iteration; if that is not soon, the point that it has reach
 and at last without a certificate, which may take as long as an iteration.
 """
 
-import math
-import sys
 import threading
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, wait
 from functools import partial
 
-import numpy as np
-
-from workbench.descent.form import Form, Outcome
-from workbench.descent.history import History, Observer
-from workbench.descent.status import Ending, Status
+from workbench.descent.history import Observer
+from workbench.descent.status import INTERRUPTED
 from workbench.experiments import signals
 from workbench.results.result import Result
-from workbench.results.verdict import judge
-from workbench.solving import Plan
+from workbench.solving import Plan, Run
 
 _POLL_SECONDS = 0.05
 _TURN_SECONDS = 0.35  # for each way to a result, before a rougher one is tried beside it
@@ -33,8 +26,7 @@ class _Attempt(Future[Result]):
 
     def __init__(self, work: Callable[[], Result]) -> None:
         super().__init__()
-        self.thread = threading.Thread(target=self._do, args=(work,), name=signals.DESCENT_THREAD, daemon=True)
-        self.thread.start()
+        threading.Thread(target=self._do, args=(work,), name=signals.DESCENT_THREAD, daemon=True).start()
 
     def _do(self, work: Callable[[], Result]) -> None:
         try:
@@ -55,7 +47,8 @@ def run_until_requested(plan: Plan, observers: Sequence[Observer]) -> Result:
         if signals.requested():
             raise KeyboardInterrupt
 
-    descent = _Attempt(lambda: plan.run([*observers, check]))
+    run = Run(plan, [*observers, check])
+    descent = _Attempt(run.complete)
     turns = [True, False]
     stand_ins: list[_Attempt] = []
     while not wait([descent], _POLL_SECONDS).done:
@@ -64,25 +57,7 @@ def run_until_requested(plan: Plan, observers: Sequence[Observer]) -> Result:
             if attempt.done() and not attempt.exception():
                 return attempt.result()
         if turns and signals.seconds_since_request() > (1 + len(stand_ins)) * _TURN_SECONDS:
-            stand_ins.append(_Attempt(partial(_judged, plan, descent.thread, certified=turns.pop(0))))
+            stand_ins.append(_Attempt(partial(run.judged, INTERRUPTED, certified=turns.pop(0))))
         if not begun and signals.seconds_since_request() > signals.WIND_DOWN_SECONDS:
             raise KeyboardInterrupt
     return descent.result()
-
-
-def _judged(plan: Plan, descent: threading.Thread, certified: bool) -> Result:
-    form, history = _state_of(descent)
-    ending, configuration, best = Ending(Status.INTERRUPTED, "Stopped by a signal."), plan.configuration, None
-    with np.errstate(all="ignore"):
-        if form and certified:
-            best = form.outcome()
-        elif form:
-            best = Outcome(form.control(), history.rows[-1]["functional"] if history.rows else math.nan, math.nan, None)
-        return judge(plan.problem, configuration.settings.stop, configuration.record, ending, best, history)
-
-
-def _state_of(descent: threading.Thread) -> tuple[Form | None, History]:
-    """The form and the history, which only the frame of `Plan.run` holds."""
-    stack = traceback.walk_stack(sys._current_frames()[descent.ident or 0])
-    state = next(frame.f_locals for frame, _ in stack if frame.f_code is Plan.run.__code__)
-    return state["form"], state["history"]

@@ -5,8 +5,8 @@ import os
 import numpy as np
 
 from workbench.errors import InputError
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.control import Control
 from workbench.tables import Table
 from workbench.text_files import home_expanded, read_text
 

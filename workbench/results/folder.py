@@ -18,11 +18,11 @@ from workbench.arrays import Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
 from workbench.errors import InputError
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.destination import SUMMARY, require_free, staging
 from workbench.results.numeric_csv import NumericTable, read_table, write_table
 from workbench.results.result import PLOTS, TRACE_COLUMNS, Result
-from workbench.simulation.control import Control
 from workbench.text_files import home_expanded
 
 FORMAT = 1

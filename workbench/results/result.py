@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 from workbench.arrays import Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.numeric_csv import NumericTable
-from workbench.simulation.control import Control
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,9 +11,9 @@ from workbench.descent.form import Certificate, Outcome
 from workbench.descent.history import History
 from workbench.descent.settings import Stop
 from workbench.descent.status import Ending, Status
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
-from workbench.simulation.control import Control
 from workbench.simulation.scales import scales_of
 from workbench.simulation.simulate import Simulation, simulate
 

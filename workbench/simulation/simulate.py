@@ -11,8 +11,8 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.calculus.graph import KINKS, in_order, switching_function
 from workbench.calculus.tape import record
+from workbench.problem.control import Control
 from workbench.problem.model import Interval, Problem
-from workbench.simulation.control import Control
 from workbench.simulation.scales import inputs_of, rates_of, scales_of
 from workbench.simulation.stepper import FINISHED, NOT_FINITE, Passage, Pieces, System, integrate
 from workbench.simulation.timed_kinks import timed_kinks
@@ -90,7 +90,8 @@ def simulate(problem: Problem, control: Control) -> Simulation:
     passage = follow(problem, pieces, start, TOLERANCE)
     states, last = len(problem.states), passage.ends[-1]
     reached = 1 + int(np.isfinite(passage.ends[:, 0]).sum())
-    breakdown, misses, cost = None, (), math.nan
+    misses: tuple[Miss, ...] = ()
+    breakdown, cost = None, math.nan
     if passage.outcome != FINISHED:
         cause = "a formula has no finite value" if passage.outcome == NOT_FINITE else "it is too stiff to follow"
         breakdown = f"The true system cannot be integrated beyond t = {pieces.times[reached - 1]:.6g}: {cause}."

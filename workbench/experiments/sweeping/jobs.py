@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from omegaconf import DictConfig
 
+from workbench.descent.components import is_collocated
 from workbench.errors import DeclinedError, InputError
 from workbench.experiments import schema
 from workbench.experiments.composer import Composer, job_of, resolved
@@ -13,7 +14,6 @@ from workbench.experiments.job import Job
 from workbench.experiments.overrides import Override, combinations, parse_override
 from workbench.experiments.provenance import Provenance, describe
 from workbench.problem.model import Problem
-from workbench.solving import is_collocated
 
 _log = logging.getLogger("workbench")
 
