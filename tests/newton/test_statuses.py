@@ -86,9 +86,11 @@ def test_a_critical_point_is_not_a_solution(stated):
         "horizon: 1\ndynamics: {x: u}\ncontrols: {u: [-1, 1]}\nstart: {x: 0}\ncost: {running: 2*u + u^2 - abs(u)}"
     )
     newton = workbench.solve(problem, direction={"starts": 1})
-    dca = workbench.solve(problem, "dca", stop={"max_iterations": 30})
+    dca = workbench.solve(problem, "dca")
     assert (newton.status, newton.cost) == ("solved", pytest.approx(-2))
-    assert dca.status != "solved" or dca.cost == pytest.approx(-2)
+    assert (dca.status, dca.cost) == ("stalled", pytest.approx(0, abs=1e-6))
+    assert "critical" in dca.message
+    assert dca.certificate.residual.min() > 0.1
 
 
 def test_the_verdict_overrules_a_descent_that_claims_too_much():

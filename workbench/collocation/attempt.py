@@ -28,6 +28,8 @@ TERMS = ("endpoint", "path", "integral")
 _FIRST_PROXIMAL, _CONVEX_PROXIMAL = 0.1, 1e-5
 # A descent on a mesh ends with the step that promises less than this share of the cost, at a residual below the next.
 _SMALL_DECREASE, _SMALL_RESIDUAL = 2e-4, 0.1
+# It also ends with a step whose model was so good that less than this share can be left.
+_LITTLE_LEFT = 2e-5
 # Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
 _ROUGH_VIOLATION, _FINE_VIOLATION = 1e-6, 1e-9
 # Gaps in the dynamics above this, relative to the sizes, mean that the point is no trajectory yet.
@@ -139,7 +141,7 @@ class Attempt:
         self.settled = stage.damping.stuck or (
             small and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0)
         )
-        self.settled |= feasible and stage.left <= _SMALL_DECREASE**1.25 * magnitude
+        self.settled |= direction.critical or (feasible and stage.left <= _LITTLE_LEFT * magnitude)
         if feasible and not self._transcription.problem.has_cost and stage.parts.defect <= 0.1 * _LARGE_DEFECT:
             return True
         # A point that breaks the constraints is left only when the penalty rule has seen that and let it stand.

@@ -149,6 +149,9 @@ class CollocatedForm:
         patience = min(_FIRST_PATIENCE * 2.0**stage.iterations, _LAST_PATIENCE)
         stationary = direction.stationarity <= stop.stationarity and direction.decrease <= patience * stop.cost_error
         stationary |= not self._problem.has_cost
+        if direction.critical and not stationary and stage.parts.defect <= _WORTH_INTEGRATING:
+            reason = "The point is critical but not stationary: another vertex of the superdifferential leads downhill."
+            return Ending(Status.STALLED, reason)
         if stage.parts.defect > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))

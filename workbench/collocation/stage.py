@@ -41,6 +41,7 @@ class Direction(NamedTuple):
     stationarity: float  # its norm
     decrease: float = math.nan
     exhaustive: bool = True
+    critical: bool = False  # the condition holds for the vertices in use, but not for the opposite ones
 
 
 class Stage:
@@ -98,14 +99,16 @@ class Stage:
                 else found
             )
         doubted = sum(int(kinks.sum()) for kinks in found.step.doubted.values())
+        critical = False
         if doubted and found.stationarity < _NEARLY_STATIONARY:
             opposite = self._programme_with(found.step.turned())
             other = _certified(opposite, self._solve(opposite, weights, found.step.solution.duals, 0.1))
+            critical = not self._rule.explores and found.stationarity <= tolerance < other.stationarity
             residual = np.maximum(found.residual, other.residual)
             found = other if self._rule.explores and other.stationarity > found.stationarity else found
             found = found._replace(residual=residual, stationarity=math.sqrt(residual**2 @ self.layout.frame.ridge))
         decrease = self._promise(found.step, weights) / self.functional.sizes.cost
-        self.direction = Direction(*found[:4], decrease, doubted <= 1)
+        self.direction = Direction(*found[:4], decrease, doubted <= 1, critical)
         return self.direction
 
     def ray(self, weights: Mapping[str, float]) -> Ray:
