@@ -68,10 +68,17 @@ def lowest_row(vertices: Floats, begin: int, end: int, direction: Floats) -> int
 
 
 @inner_kernel
-def add_first_vertices(vertices: Floats, starts: Ints, begin: int, end: int, point: Floats) -> float:
-    """Add to `point` the first vertex of each summand from `begin` up to `end`; return their largest coordinate."""
+def start_at_first_vertices(
+    vertices: Floats, starts: Ints, begin: int, end: int, weights: Floats, point: Floats
+) -> float:
+    """Give the first vertex of each summand from `begin` up to `end` all the weight, and add it to `point`.
+
+    Return the largest coordinate in these summands.
+    """
     size = 0.0
     for s in range(begin, end):
+        for row in range(starts[s], starts[s + 1]):
+            weights[row] = 1.0 if row == starts[s] else 0.0
         for i in range(len(point)):
             point[i] += vertices[starts[s], i]
     for row in range(starts[begin], starts[end]):

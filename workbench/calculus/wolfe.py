@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
-from workbench.calculus.polytopes import Polytopes, add_first_vertices, height, lowest_row
+from workbench.calculus.polytopes import Polytopes, height, lowest_row, start_at_first_vertices
 from workbench.compiled import inner_kernel, kernel
 
 # Relative to the numbers that went into it, a slope or a length below this is rounding.
@@ -147,11 +147,9 @@ def _solve(vertices: Floats, starts: Ints, spans: Ints, corral: _Corral, offsets
     """Turn each row of `offsets` from base minus target into nearest point minus target."""
     for k in range(len(spans)):
         span, offset = spans[k], offsets[k]
-        size = add_first_vertices(vertices, starts, span[0], span[1], offset)
+        size = start_at_first_vertices(vertices, starts, span[0], span[1], corral.weights, offset)
         for s in range(span[0], span[1]):
             corral.anchors[s] = starts[s]
-            for row in range(starts[s], starts[s + 1]):
-                corral.weights[row] = 1.0 if row == starts[s] else 0.0
         count = span[0] * 0  # Not the literal 0, for which numba would compile every callee a second time.
         for _ in range(_ADMISSIONS_PER_VERTEX * (starts[span[1]] - starts[span[0]])):
             if not _admit(vertices, starts, span, corral, count, offset, size):

@@ -2,26 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from workbench.descent.components import Ray
-from workbench.descent.settings import require
-from workbench_plugins.line_search.bracket import GOLDEN, best_step, first_bracket
+from workbench_plugins.line_search.bracket import GOLDEN, Bracket, Bracketing
 
 
 @dataclass(frozen=True)
-class Brent:
+class Brent(Bracketing):
     """Minimise along the ray by parabolas, with golden sections where they fail. The paper's search."""
 
-    tolerance: float = 1e-3  # relative to the step, where fminbnd's is absolute and so blind to short steps
-
-    def __post_init__(self) -> None:
-        require(1e-15 <= self.tolerance < 1, "line_search.tolerance", self.tolerance, "between 1e-15 and 1")
-
-    def search(self, ray: Ray, memory: dict[str, Any]) -> float:
-        bracket = first_bracket(ray)
-        if bracket is None:
-            return 0.0
+    def narrow(self, ray: Ray, bracket: Bracket) -> Bracket:
         lowest = [(bracket.value, bracket.step), (ray.start, 0.0)]
         move = earlier_move = ray.longest
         while abs(side := bracket.longer_side()) > self.tolerance * bracket.step:
@@ -36,7 +26,7 @@ class Brent:
             value = ray.value(trial)
             bracket = bracket.narrowed(trial, value)
             lowest = sorted([*lowest, (value, trial)], key=lambda point: point[0])[:3]
-        return best_step(ray, bracket)
+        return bracket
 
 
 def _to_vertex(points: list[tuple[float, float]]) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
-from workbench.calculus.polytopes import Polytopes, add_first_vertices, height
+from workbench.calculus.polytopes import Polytopes, height, start_at_first_vertices
 from workbench.compiled import inner_kernel, kernel
 from workbench_plugins.nearest_point.sweeping import Sweeping
 
@@ -80,10 +80,7 @@ def _solve(
 ) -> None:  # fmt: skip
     for k in range(len(spans)):
         first, last, offset = spans[k, 0], spans[k, 1], offsets[k]
-        size = add_first_vertices(vertices, starts, first, last, offset)
-        for s in range(first, last):
-            for row in range(starts[s], starts[s + 1]):
-                weights[0, row] = 1.0 if row == starts[s] else 0.0
+        size = start_at_first_vertices(vertices, starts, first, last, weights[0], offset)
         for sweep in range(max_sweeps):
             if sweep % 2 == 0:
                 for row in range(starts[first], starts[last]):
