@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
-from workbench.collocation.interior import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse, minimise
+from workbench.collocation.interior import Packed, minimise
+from workbench.collocation.rows import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse
 from workbench.compiled import inner_kernel, kernel
 
 # The columns of `Staged.limits`.
@@ -53,11 +54,11 @@ def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tol
     hessians, factors = np.empty((2, stages, widest, widest))
     maps, work = np.empty((stages, states, widest)), np.zeros((10, stages, widest))
     counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
-    linear, shifts = work[6], work[7]
     sparse, rows, origin = _compact(qp, duals, counts, columns, hessians, maps, work[6:])
-    programme = (hessians, linear, maps, shifts, counts, work[8:], sparse, rows)
-    narrow = bool(qp.brittle.any())
-    converged, iterations, proximal = minimise(*programme, barrier, tolerance, proximal, narrow, work, factors)
+    packed = Packed(hessians, work[6], maps, work[7], counts, work[8], work[9], sparse, rows)
+    converged, iterations, proximal = minimise(
+        packed, proximal, bool(qp.brittle.any()), barrier, tolerance, work, factors
+    )
     w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
     _spread(counts, columns, qp.sizes, sparse[0], origin, rows, work, w, costates, found)
     return Solution(w, costates, found, proximal, converged, iterations)
