@@ -4,7 +4,6 @@ The presets are the files that Hydra reads, so `solve` and the command line shar
 """
 
 import copy
-import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from functools import cache
@@ -19,7 +18,6 @@ from workbench.errors import InputError, alternatives
 from workbench.hooks import require_members, setting_names
 from workbench.registry import registry
 from workbench.setting_types import require_typed, typed
-from workbench.text_files import home_expanded
 
 DEFAULT_METHOD = "newton"
 _KINDS = tuple(kind.name for kind in fields(Components))
@@ -45,7 +43,7 @@ def configure(method: str | None, paper: str | None, options: Mapping[str, Any])
     for key in options:
         if key not in known:
             raise InputError(f"There is no option '{key}'. {alternatives(key, known)}")
-    plugins = admit_files(options.get("plugins"))
+    plugins = registry().add_files(options.get("plugins"), follow_edits=True)
     method = method or (layers[0].get("method") if layers else None) or method_for(options.get("direction"))
     layers = [preset("method", method), *layers, {key: value for key, value in options.items() if value is not None}]
     record: dict[str, Any] = {"method": method} | ({"plugins": plugins} if plugins else {})
@@ -81,17 +79,6 @@ def _read_preset(group: str, name: str) -> dict[str, Any]:
             kind = key.rpartition("/")[2]
             content[kind] = {"name": choice, **content.get(kind, {})} if kind in _KINDS else choice
     return content
-
-
-def admit_files(named: Any) -> list[str]:
-    """Offer the components of one plugin file or several as the files now stand, and return their absolute paths."""
-    names = named if isinstance(named, list | tuple) else [named] * (named is not None)
-    if not all(isinstance(name, str | os.PathLike) for name in names):
-        raise InputError(f"plugins must be the path of a .py file or a list of them, not {named!r}.")
-    paths = [home_expanded(name).absolute() for name in names]
-    for path in paths:
-        registry().add_file(path, follow_edits=True)
-    return [str(path) for path in paths]
 
 
 def chosen_component(kind: str, choices: list[Any]) -> tuple[Any, dict[str, Any]]:

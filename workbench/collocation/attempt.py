@@ -12,7 +12,7 @@ from workbench.collocation.damping import Damping
 from workbench.collocation.estimate import Estimate, estimate, margin_cost
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
 from workbench.collocation.functional import Evaluation, Functional, Sizes
-from workbench.collocation.point import Point
+from workbench.collocation.point import Joint, Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
 from workbench.collocation.rule import Rule
 from workbench.collocation.sizing import cost_size, outgrown, sizes_along
@@ -73,12 +73,12 @@ class Attempt:
         """A `known` solution gives better sizes than the starting point does."""
         self._transcription, self._rule, self._settings = transcription, rule, settings
         self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
+        self.phase, self.meshes = Phase.DESCENDING, 1
         formulas = transcription.formulas_at(start[0])
         sample = (known.point, (known.inputs, known.outputs)) if known else (start[0], formulas)
         sizes = sizes_along(transcription, *sample, "rival" if known else "guess")
         damping = Damping(_CONVEX_PROXIMAL if transcription.convex else _FIRST_PROXIMAL)
         self.stage = self._stage(*start, formulas, sizes, damping, None)
-        self.phase, self.meshes = Phase.DESCENDING, 1
         self.value = self.error = self.violation = math.inf
         self.settled = self._weights_rose = False
         self._calm = 0  # refinements in a row that changed nothing
@@ -120,8 +120,8 @@ class Attempt:
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
         crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.joints[worst])
         edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
-        self._move_to(carried_point(functional, point, edges, self._switches), joints)
         self.phase, self.meshes = Phase.DESCENDING, self.meshes + 1
+        self._move_to(carried_point(functional, point, edges, self._switches), joints)
 
     def finish(self) -> None:
         self._move_to(*small_jumps_closed(self.stage.functional, self.stage.parts.point))
@@ -239,5 +239,11 @@ class Attempt:
     def _stage(
         self, point: Point, joints: Ints, formulas: Formulas, sizes: Sizes, damping: Damping, tied: Flags | None
     ) -> Stage:
+        faces = None
+        if self.meshes > 1 and (obstacles := self._transcription.obstacles):
+            faces, joints = obstacles.faces(formulas[1][1]), joints.copy()
+            corners = np.flatnonzero((faces[1:] != faces[:-1]).any(axis=1)) + 1
+            joints[corners] = np.maximum(joints[corners], Joint.SWITCH)
         functional = Functional(self._transcription, point.widths, joints, sizes, tied is not None)
-        return Stage(self._rule, functional, functional.given(point, *formulas), damping, tied)
+        functional.faces = faces
+        return Stage(self._rule, functional, functional.with_formulas(point, *formulas), damping, tied)

@@ -61,6 +61,6 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
         margins = np.where(short[:, :, None], _MARGIN_SAFETY * bulges[:, :, None], old.margins)
         # The start and the end may lie on a limit and be unable to leave it.
         margins[:, 0, 0] = margins[:, -1, -1] = 0.0
-        new = Corrections(new.ends, true - parts.outputs[1][..., : checks.formulas], margins)
+        new = Corrections(new.ends, true - checks.outputs_at(parts.inputs[1])[..., : checks.formulas], margins)
     sound = all(np.isfinite(part).all() for part in new)
     return Audit(states, cost_errors, new if sound else old, extremes, bulges)

@@ -60,10 +60,9 @@ def new_switches(functional: Functional, point: Point, curvatures: Floats) -> li
     transcription, sizes = functional.transcription, functional.sizes
     if transcription.control_shape == "continuous":
         return []
-    # Where the Hamiltonian is strictly convex in a control its minimiser is continuous, as long as the costate is.
+    # Where the Hamiltonian is strictly convex in a control its minimiser is continuous.
     regular = curvatures * sizes.controls**2 > _REGULAR * sizes.cost * point.widths[:, None] / point.edges[-1]
     regular[:, transcription.nonconvex_controls] = False
-    regular &= not (transcription.checks and transcription.checks.kinks)
     found = _smeared_jumps(point, transcription.bounds, sizes.controls, allows_jump(functional.joints), regular)
     return [Switch(int(row[0]), int(row[1]), int(row[2]), *row[3:]) for row in found.tolist()]
 

@@ -66,6 +66,7 @@ class Evaluation(NamedTuple):
 class Functional:
     def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes, final: bool) -> None:
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
+        self.faces: Floats | None = None  # see `Obstacles`
         self.shares = widths / widths.sum()
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         # With no cost, nothing but the charge tells a smooth control from a ragged one; in the end it must go.
@@ -87,7 +88,16 @@ class Functional:
         self.demands = Demands(*limits, sizes.states, sizes.paths, sizes.cost, len(transcription.problem.states))
 
     def at(self, point: Point) -> Evaluation:
-        return self.given(point, *self.transcription.formulas_at(point))
+        return self.with_formulas(point, *self.transcription.formulas_at(point))
+
+    def with_formulas(self, point: Point, inputs: list[Floats], outputs: list[Floats]) -> Evaluation:
+        if self.faces is not None and (obstacles := self.transcription.obstacles):
+            outputs = [
+                outputs[0],
+                obstacles.on_faces(self.faces, inputs[1], outputs[1], self.sizes.kinks[1]),
+                *outputs[2:],
+            ]
+        return self.given(point, inputs, outputs)
 
     def given(self, point: Point, inputs: list[Floats], outputs: list[Floats], further_cost: float = 0.0) -> Evaluation:
         """The parts at a point where the formulas have these outputs: the true ones, or those of a model."""

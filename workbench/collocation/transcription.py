@@ -10,6 +10,7 @@ from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import ZERO, Node, symbol
 from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
+from workbench.collocation.obstacles import Obstacles
 from workbench.collocation.point import NODES, Point
 from workbench.collocation.sites import WIDTH, Sites
 from workbench.problem.model import Interval, Problem
@@ -52,6 +53,10 @@ class Transcription:
         self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
         self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
         self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
+        self.obstacles = None
+        if self.checks and self.checks.kinks:
+            obstacles = Obstacles(formulas[len(rates) :], [path.allowed for path in paths], [*states, *controls])
+            self.obstacles = obstacles if obstacles.kinks.any() else None
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     def formulas_at(self, point: Point) -> Formulas:
