@@ -142,9 +142,9 @@ def test_a_seed_repeats_a_run_exactly():
 
 
 def test_a_warm_start_goes_on_from_an_earlier_folder(tmp_path):
-    cold = workbench.solve("goddard")
+    cold = workbench.solve("free_flying_robot")
     cold.save(tmp_path / "cold", plots=False)
-    warm = workbench.solve("goddard", warm_start=str(tmp_path / "cold"))
+    warm = workbench.solve("free_flying_robot", warm_start=str(tmp_path / "cold"))
     assert_accepted(warm)
     assert warm.iterations < cold.iterations / 2
 
