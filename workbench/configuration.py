@@ -42,7 +42,7 @@ def configure(method: str | None, paper: str | None, options: Mapping[str, Any])
     known = [*_KINDS, *(setting.name for setting in fields(Settings)), "plugins"]
     for key in options:
         if key not in known:
-            raise InputError(f"There is no option '{key}'. {alternatives(key, known)}")
+            raise InputError(f"There is no option '{key}'. {_remedy_for(key, known)}")
     plugins = registry().add_files(options.get("plugins"), follow_edits=True)
     method = method or (layers[0].get("method") if layers else None) or method_for(options.get("direction"))
     layers = [preset("method", method), *layers, {key: value for key, value in options.items() if value is not None}]
@@ -52,6 +52,16 @@ def configure(method: str | None, paper: str | None, options: Mapping[str, Any])
         components[kind], record[kind] = chosen_component(kind, [layer[kind] for layer in layers if kind in layer])
     settings = _settings(layers)
     return Configuration(Components(**components), settings, record | asdict(settings))
+
+
+def _remedy_for(option: str, known: list[str]) -> str:
+    setting = option.rpartition(".")[2]
+    for name, group in vars(Settings()).items():
+        if is_dataclass(group) and setting in vars(group):
+            return f"Write {name}={{'{setting}': ...}}."
+    if "parameters" in option.split("."):
+        return "Give a problem's parameters to load_problem, as in load_problem('train', {'P': 1e-4})."
+    return alternatives(option, known)
 
 
 def method_for(direction: object) -> str:
@@ -65,7 +75,7 @@ def method_for(direction: object) -> str:
 
 def preset(group: str, name: str) -> dict[str, Any]:
     """The preset `group=name`, with its choices of components written as `solve` takes them."""
-    return copy.deepcopy(_read_preset(group, name))
+    return copy.deepcopy(_read_preset(group, str(name)))
 
 
 @cache

@@ -8,9 +8,7 @@ from workbench.arrays import Floats
 from workbench.descent.settings import Stop
 from workbench.nodal.functional import Evaluation
 from workbench.nodal.reading import control_of
-from workbench.problem.control import Control
-from workbench.simulation.simulate import TOLERANCE, follow, simulate
-from workbench.simulation.stepper import Pieces
+from workbench.simulation.simulate import simulate
 
 # To show a cost to be unbounded, the controls go on by _FAR typical sizes; the cost must fall below -_DEEP typical
 # costs, while each state misses its target by at most _CLOSE of its own excursion.
@@ -35,10 +33,8 @@ def trial_of(here: Evaluation, stop: Stop) -> Trial:
 def true_totals(here: Evaluation) -> Floats:
     """The end states and the constrained integrals of the true system, as in `Transcription.totals`."""
     model = here.functional.model
-    problem = model.problem
-    start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
-    last = follow(problem, _pieces(control_of(here)), start, TOLERANCE).ends[-1]
-    totals: Floats = np.delete(last, len(problem.states)) / model.totals.sizes
+    true = simulate(model.problem, control_of(here))
+    totals: Floats = np.append(list(true.final_state.values()), true.integrals) / model.totals.sizes
     return totals
 
 
@@ -56,8 +52,3 @@ def falls_without_limit(earlier: Evaluation, here: Evaluation, stop: Stop) -> bo
         return False
     misses = [abs(end.nearest(state) - state) for end, state in zip(problem.end, true.states[-1], strict=True)]
     return bool((misses <= _CLOSE * np.ptp(true.states, axis=0)).all())
-
-
-def _pieces(control: Control) -> Pieces:
-    rows = np.flatnonzero(np.diff(control.times) > 0)
-    return Pieces(np.append(control.times[rows], control.times[-1]), control.values[rows], control.values[rows + 1])

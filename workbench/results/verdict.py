@@ -62,12 +62,18 @@ def _verdict(problem: Problem, stop: Stop, ending: Ending, simulation: Simulatio
     status, reason = ending
     if status is Status.SOLVED and simulation.meets(stop):
         scope = "" if problem.has_cost else " With no cost the functional's least value is zero, so this is global."
-        return status, reason + scope
+        return status, reason + scope + _leniency(simulation)
     if status is Status.SOLVED:
         status = Status.FAILED if simulation.breakdown else Status.STALLED
         reason = "The descent converged, but the true system does not bear its control out."
     sentences = [reason, simulation.breakdown or _shortfall(stop, simulation), _ADVICE[status]]
     return status, " ".join(filter(None, sentences))
+
+
+def _leniency(simulation: Simulation) -> str:
+    """What only a loosened tolerance lets pass, such as that of one of the paper's examples."""
+    unmet = simulation.unmet(Stop())
+    return f" This run's tolerances are looser than the default: {unmet[0].text}." if unmet else ""
 
 
 def _shortfall(stop: Stop, simulation: Simulation) -> str:
@@ -91,5 +97,8 @@ def _trajectory(problem: Problem, simulation: Simulation, certificate: Certifica
     columns = {"t": simulation.times, **dict(zip(problem.states, simulation.states.T, strict=True))}
     if certificate is not None and certificate.costates is not None:
         for name, costate in zip(problem.states, certificate.costates.T, strict=True):
-            columns[f"costate_{name}"] = np.interp(simulation.times, certificate.times, costate)
+            title = f"costate_{name}"
+            while title in columns:  # A state may have that name.
+                title += "_"
+            columns[title] = np.interp(simulation.times, certificate.times, costate)
     return columns

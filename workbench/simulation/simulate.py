@@ -50,6 +50,7 @@ class Simulation:
 
     cost: float
     final_state: Mapping[str, float]
+    integrals: Floats  # of the constrained integrands
     misses: tuple[Miss, ...]
     times: Floats  # (points,)
     states: Floats  # (points, states)
@@ -104,7 +105,7 @@ def simulate(problem: Problem, control: Control) -> Simulation:
         misses = _misses(problem, pieces, passage, _DOUBT_SHARE * np.nan_to_num(np.abs(rough - last), nan=np.inf))
     trajectory = np.vstack([start, passage.ends])[:reached, :states]
     final_state = dict(zip(problem.states, last[:states].tolist(), strict=True))
-    return Simulation(cost, final_state, misses, pieces.times[:reached], trajectory, breakdown)
+    return Simulation(cost, final_state, last[states + 1 :], misses, pieces.times[:reached], trajectory, breakdown)
 
 
 def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float) -> Passage:
