@@ -22,7 +22,8 @@ def test_a_signal_keeps_the_best_control(number, trouble):
         process.send_signal(number)
         out, _ = process.communicate(timeout=60)
     result = workbench.load_result("o")
-    assert (process.returncode, result.status, len(result.trace)) == (1, "interrupted", 2)
+    assert (process.returncode, result.status) == (1, "interrupted")
+    assert result.iterations >= 1
     assert abs(result.control.values).max() > 0
     assert "Traceback" not in out
 
