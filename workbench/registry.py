@@ -2,8 +2,9 @@
 
 import hashlib
 import logging
+import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import MISSING, fields, replace
 from functools import cache
@@ -16,6 +17,7 @@ from workbench.errors import InputError, alternatives
 from workbench.faults import described
 from workbench.hooks import KINDS, Component, components_of, hookimpl, setting_names
 from workbench.setting_types import typed
+from workbench.text_files import home_expanded
 
 __all__ = ["KINDS", "Component", "Registry", "hookimpl", "registry"]
 
@@ -37,6 +39,16 @@ class Registry:
                 self._left_out.append(origin["Name"])
                 if not _is_worker():
                     _log.warning("The plugin %s is left out. %s", origin["Name"], described(error))
+
+    def add_files(self, named: object, follow_edits: bool = False) -> list[str]:
+        """`add_file` for the value of `plugins`, which is one path, several or None. Returns the absolute paths."""
+        names = named if isinstance(named, Sequence) and not isinstance(named, str) else [named] * (named is not None)
+        paths = [home_expanded(name).absolute() for name in names if isinstance(name, str | os.PathLike)]
+        if len(paths) < len(names):
+            raise InputError(f"plugins must be the path of a .py file or a list of them, not {named!r}.")
+        for path in paths:
+            self.add_file(path, follow_edits)
+        return [str(path) for path in paths]
 
     def add_file(self, path: Path, follow_edits: bool = False) -> None:
         """Offer the components of a plugin in a single file, with a digest of its content as their version.

@@ -7,6 +7,7 @@ import typing
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import is_dataclass
+from functools import cache
 from numbers import Real
 from typing import Any, Literal
 
@@ -16,20 +17,21 @@ _SCALARS = {bool: "true or false", int: "a whole number", float: "a number", str
 _UNFIT = object()
 
 
-def typed(values: Mapping[str, Any], owner: type[Any], prefix: str = "") -> dict[str, Any]:
+def typed(values: Mapping[str, Any], owner: type, prefix: str = "") -> dict[str, Any]:
     """`values`, each in the type that the dataclass `owner` declares for it. Messages put `prefix` before a key."""
     hints = _hints(owner)
     return {key: _converted(value, hints.get(key), f"{prefix}{key}") for key, value in values.items()}
 
 
-def require_typed(values: Mapping[str, Any], owner: type[Any], prefix: str) -> None:
+def require_typed(values: Mapping[str, Any], owner: type, prefix: str) -> None:
     """Refuse what `typed` refuses, and text in place of a number too: an object's settings cannot be converted."""
     for key, converted in typed(values, owner, prefix).items():
         if isinstance(values[key], str) and not isinstance(converted, str):
             raise InputError(f"{prefix}{key} must be a number, not the text {values[key]!r}.")
 
 
-def _hints(owner: type[Any]) -> dict[str, Any]:
+@cache
+def _hints(owner: type) -> Mapping[str, Any]:
     """The annotations that can be evaluated. A plugin may import the names in others for the type checker only."""
     hints: dict[str, Any] = {}
     for base in reversed(owner.__mro__):

@@ -10,9 +10,10 @@ import numpy as np
 
 from workbench.checking.case import Breach, Case
 from workbench.checking.trials import Trial
-from workbench.configuration import admit_files, chosen_component
+from workbench.configuration import chosen_component
 from workbench.errors import DeclinedError
 from workbench.hooks import require_kind
+from workbench.registry import registry
 
 _SEED = 0
 
@@ -31,7 +32,7 @@ def check_component(
     """
     __tracebackhide__ = True  # pytest then shows the author's own line and the message.
     require_kind(kind)
-    admit_files(plugins)
+    registry().add_files(plugins, follow_edits=True)
     instance, record = chosen_component(kind, [component])
     title, passed = f"The {kind} '{record['name']}'", 0
     with np.errstate(all="ignore"):

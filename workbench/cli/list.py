@@ -6,7 +6,6 @@ from importlib.resources import files
 from workbench.cli.display import columns
 from workbench.errors import InputError, alternatives
 from workbench.registry import KINDS, registry
-from workbench.text_files import home_expanded
 
 _PRESETS = ("method", "paper", "sweep")
 
@@ -20,8 +19,7 @@ def main(argv: list[str]) -> int:
     for word in (word for word in words if word.startswith("plugins=")):
         from workbench.experiments.overrides import parse_override
 
-        for file in parse_override(word).value():
-            registry().add_file(home_expanded(file).absolute())
+        registry().add_files(parse_override(word).value())
     groups = [word for word in words if not word.startswith("plugins=")] or [*KINDS, *_PRESETS]
     for group in set(groups) - {*KINDS, *_PRESETS}:
         raise InputError(f"There is no group '{group}'. {alternatives(group, [*KINDS, *_PRESETS])}")

@@ -61,12 +61,12 @@ def _check(words: list[str]) -> int:
 
 def _choices(words: list[str]) -> list[tuple[str, dict[str, Any]]]:
     """Each component that the words name, with its kind and its settings."""
-    from workbench.configuration import admit_files
     from workbench.experiments.overrides import parse_override
 
     overrides = [parse_override(word) for word in words if "=" in word]
     files = [file for override in overrides if override.key == "plugins" for file in override.value()]
-    paths = admit_files(files + [word for word in words if "=" not in word and word.endswith(".py")])
+    files += [word for word in words if "=" not in word and word.endswith(".py")]
+    paths = registry().add_files(files, follow_edits=True)
     named = [
         pair for word in words if "=" not in word and not word.endswith(".py") for pair in _called(Path(word).name)
     ]

@@ -24,8 +24,8 @@ from workbench.configuration import method_for
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
 from workbench.experiments.config_groups import drop_stale_settings, store_options
-from workbench.experiments.job import Job, Output, load_plugins
-from workbench.experiments.overrides import Override, literal, parse_override
+from workbench.experiments.job import Job, Output
+from workbench.experiments.overrides import Override, literal, parse_override, quoted
 from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
 from workbench.registry import KINDS, registry
 from workbench.text_files import home_expanded
@@ -72,7 +72,7 @@ class Composer(ConfigLoaderImpl):
             with explaining():
                 primary: Any = self.repository.load_config(self.primary)
                 named = [primary.config.get("plugins")]
-        if named and load_plugins(named[-1]):
+        if named and registry().add_files(named[-1]):
             store_options()
         refuse_shadowed(self.get_sources())
         for key in _added_keys(overrides):
@@ -92,7 +92,7 @@ class Composer(ConfigLoaderImpl):
         if self.primary == BUILT_IN and "direction" in named and named.keys().isdisjoint(PRESETS):
             given.insert(0, Override("method", method_for(named["direction"])))
         values = [override for override in given if self._sets_value(override)]
-        composed = [_without_needless_plus(override).for_hydra() for override in given if override not in values]
+        composed = [_for_hydra(override) for override in given if override not in values]
         with explaining():
             config = super().load_configuration(config_name, composed, run_mode, from_shell, validate_sweep_overrides)
             drop_stale_settings(config)
@@ -211,8 +211,12 @@ def explaining(place: str = "") -> Iterator[None]:
         raise InputError(": ".join(" ".join(text.split()) for text in (place, *causes) if text)) from None
 
 
-def _without_needless_plus(override: Override) -> Override:
-    return Override(override.key, override.text) if override.key in _GROUPS and "+" in override.prefix else override
+def _for_hydra(override: Override) -> str:
+    """A group's choice needs no `+`, and is a name even where it looks like a number, as in paper=7.2."""
+    if override.key not in _GROUPS or override.prefix == "~":
+        return override.for_hydra()
+    is_name = override.value() is not None and len(override.choices()) == 1
+    return Override(override.key, quoted(override.shown()) if is_name else override.text).for_hydra()
 
 
 def _set_value(config: DictConfig, override: Override) -> None:

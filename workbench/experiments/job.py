@@ -66,7 +66,7 @@ class Job:
         options = {key: value for key, value in config.items() if key not in vars(Output())}
         problem = options.pop("problem", None) or {}
         own = (options.pop("method", None), options.pop("paper", None))
-        plugins = load_plugins(options.pop("plugins", []))
+        plugins = registry().add_files(options.pop("plugins", []))
         added = {key: options.pop(key) for key in labels if key in options}
         known = [*vars(Settings()), *KINDS, "method", "paper", "sweep", "plugins", *vars(Output())]
         for key in options.keys() - known:
@@ -125,12 +125,3 @@ class Job:
 
 def is_built_in(group: str, name: str | None) -> bool:
     return files("workbench_conf").joinpath(group, f"{name}.yaml").is_file()
-
-
-def load_plugins(named: Any) -> list[str]:
-    """Add the components of one file or a list of files to the registry, and return the absolute paths."""
-    names = named if isinstance(named, Sequence) and not isinstance(named, str) else [named] * (named is not None)
-    paths = [home_expanded(str(name)).absolute() for name in names]
-    for path in paths:
-        registry().add_file(path)
-    return [str(path) for path in paths]

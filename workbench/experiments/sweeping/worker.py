@@ -17,10 +17,10 @@ from omegaconf import DictConfig
 from workbench.experiments import signals
 from workbench.experiments.composer import JOB_NUMBER
 from workbench.experiments.execution import ending_of, execute
-from workbench.experiments.job import load_plugins
 from workbench.experiments.store import tracking_uri
 from workbench.experiments.sweeping.board import Board, Ticket, repeatedly
 from workbench.experiments.tracking import Tracker
+from workbench.registry import registry
 
 _log = logging.getLogger("workbench")
 _POLL_SECONDS = 0.1
@@ -56,7 +56,7 @@ class Worker:
     def _run(self, ticket: Ticket) -> None:
         provenance, tracker = ticket.provenance.begun_here(), None
         try:
-            load_plugins(ticket.job.plugins)
+            registry().add_files(ticket.job.plugins)
             plan = ticket.job.plan_again(self.board.problem(ticket), provenance.warm_start)
             if self.parent and not self.board.store_is_down():
                 tracker = Tracker(self.local_uri or tracking_uri(), provenance, self.parent)
