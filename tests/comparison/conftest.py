@@ -11,9 +11,10 @@ AWKWARD = r"=1+1 <script>document.title = 'run'</script> $\nonsense$"
 
 
 @pytest.fixture(scope="session")
-def study_folder(tmp_path_factory):
+def study_folder(tmp_path_factory, lay_store):
     """A folder whose store holds a sweep of two line searches on two problems, and nothing else of it."""
     folder = tmp_path_factory.mktemp("study")
+    lay_store(folder)
     problem = "horizon: 1\ndynamics: {x: u}\ncontrols: {u: free}\nstart: {x: 0}\nend: {x: 2}\ncost: {running: u^2}\n"
     (folder / "push.yaml").write_text(f"{problem}description: |-\n  {AWKWARD}\n")
     with pytest.MonkeyPatch.context() as patch, contextlib.chdir(folder):

@@ -71,22 +71,19 @@ def test_lost_artifacts_cost_only_the_curves(in_study, study_folder):
     assert "The artifacts of 4 of the runs could not be read" in Path("out/report.html").read_text("utf-8")
 
 
-def test_without_a_sweep_all_runs_are_compared_and_an_edited_component_is_another_solver(tmp_path, monkeypatch):
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{tmp_path}/mlflow.db")
+def test_without_a_sweep_all_runs_are_compared_and_an_edited_component_is_another_solver(store):
     result = workbench.solve("train")
     _, edited = (workbench.log_result(result, plots=False) for _ in range(2))
     assert set(workbench.compare().solver) == {"method=newton"}
-    open_store().client.set_tag(edited, schema.SOURCE + "direction", "0123456789")
+    store.client.set_tag(edited, schema.SOURCE + "direction", "0123456789")
     assert workbench.compare().set_index("run_id").solver[edited] == "direction.source=012345"
 
 
 @pytest.mark.parametrize("command", [["compare"], ["ui", "--port", "0"]])
-def test_a_folder_without_runs_says_so_and_stays_empty(tmp_path, monkeypatch, capsys, command):
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
-    monkeypatch.chdir(tmp_path)
+def test_a_folder_without_runs_says_so_and_stays_empty(here, capsys, command):
     assert main(command) == 2
     assert "There are no runs here" in capsys.readouterr().err
-    assert not list(tmp_path.iterdir())
+    assert not list(here.iterdir())
 
 
 @pytest.mark.parametrize("command", [["compare"], ["ui", "--port", "0"]])

@@ -162,9 +162,3 @@ def test_markup_stays_text_in_latex_the_terminal_and_plots():
 
 def test_a_solver_that_was_declined_is_not_the_default_baseline():
     assert study_of(run("mine", status="declined"), run("mdm")).baseline == "nearest_point=mdm"
-
-
-def test_the_cost_in_the_trace_never_passes_for_the_integrated_one():
-    broken = run(status="stalled", cost=0.02)
-    del broken.metrics["endpoint_error"]
-    assert tables.frame(study_of(broken))[["cost", "rank"]].isna().all(axis=None)

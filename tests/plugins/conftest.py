@@ -1,33 +1,15 @@
 import sys
 import textwrap
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
-from workbench.cli import main
 from workbench.registry import registry
 
 
-class Answer(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
 @pytest.fixture(autouse=True)
-def here(tmp_path, monkeypatch):
-    """An empty current folder, and a registry that begins and ends without the test's plugins."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
-    registry.cache_clear()
-    yield tmp_path
-    registry.cache_clear()
-
-
-@pytest.fixture
-def cli(capsys):
-    return lambda *arguments: Answer(main([str(argument) for argument in arguments]), *capsys.readouterr())
+def _in_an_empty_folder(here):
+    """Every test here may write files and offer plugins."""
 
 
 @pytest.fixture

@@ -210,3 +210,15 @@ def test_a_path_may_begin_with_a_tilde(result, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     assert result.save("~/données [1], a", plots=False) == tmp_path / "données [1], a"
     assert workbench.load_result("~/données [1], a").cost == result.cost
+
+
+def test_a_costate_takes_no_states_column(result_of, problem_of):
+    problem = problem_of("""
+horizon: 1
+dynamics: {x: u, costate_x: 0}
+controls: {u: free}
+start: {x: 0, costate_x: 5}
+""")
+    result = result_of(problem, workbench.Control(("u",), np.array([0.0, 1.0]), np.ones((2, 1))))
+    assert list(result.trajectory) == ["t", "x", "costate_x", "costate_x_", "costate_costate_x"]
+    assert (result.trajectory.costate_x == 5).all()

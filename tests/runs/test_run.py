@@ -113,6 +113,9 @@ def test_a_formula_is_a_parameters_value(text, value):
         (["mass.yaml", "problem=train"], "twice"),
         (["mass.yaml", "method=nweton"], "'newton'"),
         (["mass.yaml", "nearest_point=wolf"], "'wolfe'"),
+        (["paper=7.2"], "example_7_2"),
+        (["mass.yaml", "line_search=true"], "armijo"),
+        (["mass.yaml", "method=[newton,dca]"], "steepest"),
         (["mass.yaml", "metod=dca"], "'method'"),
         (["mass.yaml", "max_iterations=3"], "'stop.max_iterations'"),
         (["mass.yaml", "stop.max_iteration=3"], "'max_iterations'"),
@@ -134,6 +137,9 @@ def test_a_formula_is_a_parameters_value(text, value):
         (["mass.yaml", "--config-dir", "nowhere"], "nowhere"),
         (["mass.yaml", *TROUBLESOME, "line_search.trouble=decline"], "told to"),
         (["-m", "mass.yaml", "line_search=armijo,brnet"], "'brent'"),
+        (["-m", "problem.parameters.P=1,2"], "Name a problem"),
+        (["-m", "mass.yaml", "hydra/launcher=joblib", "hydra.launcher.n_jobs=0"], "n_jobs"),
+        (["-m", "mass.yaml", "hydra/launcher=joblib", "hydra.launcher.batch_size=0"], "batch_size"),
         (["-m", "mass.yaml", "plots=true,false"], "one value"),
         (["-m", "mass.yaml", "seed=1,"], "lacks a value"),
         (["-m", "mass.yaml", "seed=range(1000000000)"], "Split the sweep"),
@@ -144,6 +150,26 @@ def test_bad_input_gets_one_message_and_creates_nothing(cli, arguments, phrase):
     assert (status, out) == (2, "")
     assert phrase in err and err.count("\n") == 1
     assert [path.name for path in Path().iterdir()] == ["mass.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("options", "phrase"),
+    [
+        ({"max_iterations": 3}, "stop={'max_iterations'"),
+        ({"mesh.cells": 3}, "mesh={'cells'"),
+        ({"parameters": {"reach": 2}}, "load_problem"),
+        ({"method": ["dca"]}, "steepest"),
+    ],
+)
+def test_solve_says_how_an_option_is_written(options, phrase):
+    with pytest.raises(workbench.InputError) as refusal:
+        workbench.solve("mass.yaml", **options)
+    assert phrase in str(refusal.value)
+
+
+def test_a_verdict_says_when_it_rests_on_a_loosened_tolerance(cli):
+    assert "looser than the default: x" in cli("run", "paper=example_7_2", *BARE).out
+    assert "looser" not in cli("run", "mass.yaml", *BARE).out
 
 
 def test_out_overwrites_only_when_asked(cli):

@@ -6,6 +6,8 @@ import pytest
 
 from runs.driving import BARE, PROBLEM, TROUBLESOME, logged, summary
 from workbench.experiments import schema
+from workbench.experiments.comparison.selection import select
+from workbench.experiments.comparison.study import arrange
 from workbench.experiments.composer import Composer
 from workbench.experiments.overrides import combinations, read_arguments
 from workbench.experiments.sweeping.jobs import members_of
@@ -45,6 +47,19 @@ def test_a_sweep_is_one_parent_with_a_child_a_job(cli, store):
     assert set(results()) == {name.replace(" ", ",") for name in names}
     assert out.count("solved") == 5 and all(child.info.run_id in out for child in children)
     assert "does not use nearest_point" in err
+
+
+def test_a_sweep_that_names_no_problem_says_which_it_takes(cli):
+    status, out, err = cli("run", "-m", "method=steepest", "nearest_point=mdm,wolfe", "out=s", *BARE)
+    assert status == 0 and "2 solved" in out and "problem=satellite" in err
+    assert summary("s/nearest_point=wolfe")["problem"] == "satellite"
+
+
+@pytest.mark.parametrize("order", ["2,1", "3,2,1"])
+def test_the_baseline_is_the_first_job_named_whichever_began_first(cli, store, order):
+    for seeds in ("1,2", order):
+        cli("run", "-m", "mass.yaml", f"seed={seeds}", "out=s", "resume=true", "plots=false")
+    assert arrange(select(store, []), None).solvers == [f"seed={seed}" for seed in order.split(",")]
 
 
 def test_failed_and_declined_jobs_are_recorded_while_the_others_go_on(cli, store):

@@ -1,6 +1,8 @@
+import math
 import shutil
 import socket
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -29,12 +31,17 @@ def test_a_run_is_logged_whole(cli, store):
     expected = {"problem": "mass", "problem.parameters.reach": "2.0", "direction": "newton", "seed": "0"}
     assert expected.items() <= run.data.params.items()
     assert run.data.tags["package.direction"].startswith("quasidiff-workbench ")
-    assert run.data.metrics["cost"] == result.cost
     assert set(result.trace.columns) - {"iteration"} <= set(run.data.metrics)
-    steps = store.client.get_metric_history(run.info.run_id, "step")
-    assert [metric.value for metric in sorted(steps, key=lambda metric: metric.step)] == list(result.trace["step"])
+    for name, values in {"cost": [result.cost], "cost_term": result.trace.cost, "step": result.trace.step}.items():
+        history = sorted(store.client.get_metric_history(run.info.run_id, name), key=lambda metric: metric.step)
+        assert [metric.value for metric in history] == list(values)
     files = {artifact.path for artifact in store.client.list_artifacts(run.info.run_id)}
     assert files == {*summary(".")["files"], "result.json", "provenance.json"}
+
+
+def test_the_cost_in_the_trace_never_passes_for_the_integrated_one(store):
+    workbench.log_result(replace(workbench.solve("mass.yaml"), cost=math.nan), plots=False)
+    assert workbench.compare()[["cost", "rank"]].isna().all(axis=None)
 
 
 def test_a_long_trace_is_thinned_but_keeps_its_ends(cli, store):

@@ -15,7 +15,7 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("run", metavar="RUN", help="its id in MLflow, the id's beginning, or its folder")
     parser.add_argument(
-        "options", nargs="*", metavar="KEY=VALUE", help=f"{', '.join(_OPTIONS)}, as for `workbench run`"
+        "options", nargs="*", default=[], metavar="KEY=VALUE", help=f"{', '.join(_OPTIONS)}, as for `workbench run`"
     )
     arguments = parser.parse_args(argv)
 

@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("problem", metavar="PROBLEM", help="a library name or a file")
     parser.add_argument("control", metavar="CONTROL", help="a table of t and the controls, or a run's folder")
-    parser.add_argument("options", nargs="*", metavar="KEY=VALUE", help=", ".join(_OPTIONS))
+    parser.add_argument("options", nargs="*", default=[], metavar="KEY=VALUE", help=", ".join(_OPTIONS))
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     arguments = parser.parse_intermixed_args(argv)
 

@@ -55,6 +55,9 @@ class Entry:
         return cls(store, run.info.run_id, provenance.began)
 
     def add_rows(self, rows: Iterable[Row]) -> None:
+        self._add_metrics(map(schema.series, rows))
+
+    def _add_metrics(self, rows: Iterable[Row]) -> None:
         from mlflow.entities import Metric
 
         metrics = [
@@ -68,9 +71,9 @@ class Entry:
 
     def complete(self, result: Result, folder: Path, rows: Iterable[Row], ended: float) -> None:
         """Add the `rows` that are still due, the last row with the final figures, and the run's files."""
-        last = dict(result._trace[-1]) if result._trace else {"iteration": 0}
+        last = schema.series(result._trace[-1]) if result._trace else {"iteration": 0}
         last |= {name: getattr(result, name) for name in schema.FIGURES}
-        self.add_rows([*(row for row in rows if row["iteration"] < last["iteration"]), last])
+        self._add_metrics([*(schema.series(row) for row in rows if row["iteration"] < last["iteration"]), last])
         # The folder may also hold files of the user's, which are none of the store's business.
         names = [*json.loads((folder / SUMMARY).read_bytes())["files"], provenances.FILE, SUMMARY]
         with tempfile.TemporaryDirectory() as own:

@@ -50,6 +50,9 @@ class Provenance:
         """This record for a run that starts now, on this machine."""
         return replace(self, tags=self.tags | _machine_tags() | {schema.TOKEN: uuid.uuid4().hex}, began=time.time())
 
+    def numbered(self, job: int) -> "Provenance":
+        return replace(self, tags=self.tags | {schema.JOB: str(job)})
+
     def ended(self, status: str, message: str) -> "Provenance":
         return replace(self, tags=self.tags | {schema.STATUS: status, schema.MESSAGE: message})
 

@@ -4,7 +4,7 @@ A sweep is a parent run of the kind `sweep`, with one active child of the kind `
 A run's parameters are its `config.yaml` with dotted keys: `method`, each kind with its component's name
 (`line_search`), their settings (`line_search.shrink`), `stop.max_seconds`, and so on; then `problem` with the
 problem's name, `problem.parameters.P`, and `paper` where one was chosen. Its metrics are the columns of `trace.csv` by
-iteration, thinned, and the `FIGURES` that are finite. Its folder is at the root of its artifacts.
+iteration, thinned and named by `series`, and the `FIGURES` that are finite. Its folder is the root of its artifacts.
 A job that was declined, or that failed without a result, has its tags and parameters but no metric and no artifact.
 """
 
@@ -23,6 +23,7 @@ TOKEN = "workbench.token"  # also in the run's or the sweep's folder, which is s
 
 # Tags of the kind `run`.
 PARENT = "mlflow.parentRunId"
+JOB = "workbench.job"  # a child's place in its sweep, from 0, in the order in which the values were named
 STATUS = "status"  # a `Status` or `DECLINED`; absent until the run has ended and all its artifacts are stored
 MESSAGE = "message"
 DESCRIPTION = "workbench.description"  # the problem's; any text
@@ -48,6 +49,11 @@ FIGURES = (
     "functional",
     "stationarity",
 )
+
+
+def series(row: Mapping[str, float]) -> dict[str, float]:
+    """A row of the trace as metrics. `cost` is kept for the true system's, so the functional's term is `cost_term`."""
+    return {"cost_term" if name == "cost" else name: value for name, value in row.items()}
 
 
 def run_state(status: str) -> str:

@@ -41,10 +41,7 @@ class LoggedRun:
 
     def figure(self, name: str) -> float:
         """One of `schema.FIGURES`. A run that has not ended has none, whatever its series have reached."""
-        # `cost` is also a term of the trace, whose last value remains if the true system could not be integrated.
-        if self.status == UNFINISHED or (name == "cost" and "endpoint_error" not in self.metrics):
-            return math.nan
-        return self.metrics.get(name, math.nan)
+        return math.nan if self.status == UNFINISHED else self.metrics.get(name, math.nan)
 
 
 class Selection(NamedTuple):
@@ -64,10 +61,10 @@ def select(store: Store, names: Sequence[str]) -> Selection:
     title = ", ".join(f"{run.tags[schema.KIND]} {run.id[:8]}" for run in named)
     sweeps = [run for run in named if run.tags[schema.KIND] == schema.SWEEP]
     if not named:
-        title, named = "all runs", _in_order(_search(store, _tagged(schema.KIND, schema.RUN)))
+        title, named = "all runs", list(_search(store, _tagged(schema.KIND, schema.RUN)))[::-1]
     runs: dict[str, LoggedRun] = {}
     for run in named:
-        jobs = _in_order(_search(store, _tagged(schema.PARENT, run.id))) if run in sweeps else [run]
+        jobs = _jobs_of(store, run) if run in sweeps else [run]
         runs |= {job.id: job for job in jobs if job.tags.get(schema.KIND) == schema.RUN}
     if not runs:
         place = f"in {title}" if sweeps else f"in {masked(store.uri)}"
@@ -75,8 +72,10 @@ def select(store: Store, names: Sequence[str]) -> Selection:
     return Selection(title, list(runs.values()), sweeps)
 
 
-def _in_order(runs: Iterator[LoggedRun]) -> list[LoggedRun]:
-    return sorted(runs, key=lambda run: run.began)
+def _jobs_of(store: Store, sweep: LoggedRun) -> list[LoggedRun]:
+    """In the order in which they were named. Parallel and resumed jobs begin in another."""
+    jobs = _search(store, _tagged(schema.PARENT, sweep.id))
+    return sorted(jobs, key=lambda job: (int(job.tags.get(schema.JOB, 0)), job.began))
 
 
 def _find(store: Store, name: str) -> LoggedRun:

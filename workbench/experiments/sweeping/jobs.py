@@ -16,6 +16,8 @@ from workbench.experiments.provenance import Provenance, describe
 from workbench.problem.model import Problem
 
 _log = logging.getLogger("workbench")
+# For a sweep that asks only about components: one of the paper's examples, which every method solves in a moment.
+_STAND_IN = "satellite"
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Overr
     grid = combinations([*study, *overrides], composer)
     swept = [index for index in range(len(grid[0])) if any(row[index] != grid[0][index] for row in grid)]
     problems: dict[str, Problem] = {}
-    members, idle = [], set()
+    members, idle, unnamed = [], set(), False
     for number, row in enumerate(grid):
         differences = {row[index].key: row[index].shown() for index in swept}
         label = " ".join(f"{key}={value}" for key, value in differences.items())
@@ -49,15 +51,19 @@ def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Overr
             composed = composer.compose(row)
             composed.hydra.job.num = composed.hydra.job.id = number
             job = job_of(resolved(composed), row)
+            if not job.problem:
+                job, unnamed = replace(job, problem={"name": _STAND_IN}), True
             if (stated := repr(job.problem)) not in problems:
                 problems[stated] = job.load_problem()
             provenance = _provenance(job, problems[stated])
         except InputError as error:
             raise InputError(f"In the job {label}: {error}" if label else str(error)) from None
-        provenance = replace(provenance, name=label or provenance.name)
+        provenance = replace(provenance, name=label or provenance.name).numbered(number)
         members.append(Member(row, differences, job, problems[stated], provenance))
         if is_collocated(job.configuration().components.direction):
             idle.add(provenance.parameters["direction"])
+    if unnamed:
+        _log.warning("No problem is named, so this sweep runs on problem=%s. `workbench list` has others.", _STAND_IN)
     if idle and any(key.partition(".")[0] == "nearest_point" for key in members[0].differences):
         _log.warning(
             "The direction %s does not use nearest_point, so those jobs will give the same numbers. "

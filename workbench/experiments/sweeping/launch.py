@@ -32,6 +32,24 @@ def uses_slurm(config: DictConfig) -> bool:
     return bool(config.hydra.launcher._target_.endswith(".SlurmLauncher"))
 
 
+def _uses_joblib(config: DictConfig) -> bool:
+    return bool(config.hydra.launcher._target_.endswith(".JoblibLauncher"))
+
+
+def require_launcher(config: DictConfig) -> None:
+    """Refuse a launcher that would fail only when the sweep has its folder and its run."""
+    if uses_slurm(config):
+        slurm.require_slurm()
+    elif _uses_joblib(config):
+        from hydra_plugins.hydra_joblib_launcher._core import process_joblib_cfg  # type: ignore[import-untyped]
+        from joblib import Parallel, effective_n_jobs  # type: ignore[import-untyped]
+
+        with explaining("joblib refuses the settings under hydra.launcher"):
+            settings = {key: value for key, value in config.hydra.launcher.items() if key != "_target_"}
+            process_joblib_cfg(settings)
+            effective_n_jobs(Parallel(**settings).n_jobs)
+
+
 def launch(
     composer: Composer,
     config: DictConfig,
@@ -123,7 +141,7 @@ def _breaking_off(board: Board) -> Iterator[None]:
 @contextmanager
 def _shielding_workers(config: DictConfig) -> Iterator[None]:
     """Block Ctrl-C in this thread, and so in the workers that it starts: they hear of it through the board."""
-    if not (config.hydra.launcher._target_.endswith(".JoblibLauncher") and hasattr(signal, "pthread_sigmask")):
+    if not (_uses_joblib(config) and hasattr(signal, "pthread_sigmask")):
         yield
         return
     resource_tracker.ensure_running()  # Started later, it would lift the block.

@@ -125,13 +125,16 @@ def reconcile(store: Store, ledger: Ledger, folder: Path, parent: str) -> list[s
     """Make the parent's children say what the folders say, close it, and return the ids of the jobs' runs."""
     children = {run.data.tags.get(schema.TOKEN): run for run in search(store, schema.PARENT, parent)}
     outcomes = {job: ledger.outcome(folder, job) for job in ledger.jobs}
-    ended = {job: outcome.provenance for job, outcome in outcomes.items() if outcome}
-    tokens = {provenance.tags[schema.TOKEN] for provenance in ended.values()}
+    # A job that is reused may have had another place in the sweep that ran it.
+    ended = {job: found.provenance.numbered(place) for place, (job, found) in enumerate(outcomes.items()) if found}
+    places = {provenance.tags[schema.TOKEN]: provenance.tags[schema.JOB] for provenance in ended.values()}
     fingerprints = {provenance.fingerprint for provenance in ended.values()}
     whole = {}
     for token, run in children.items():
-        if token in tokens and schema.STATUS in run.data.tags:
+        if token in places and schema.STATUS in run.data.tags:
             whole[token] = run.info.run_id
+            if run.data.tags.get(schema.JOB) != places[token]:
+                store.client.set_tag(run.info.run_id, schema.JOB, places[token])
         elif run.data.tags.get(schema.FINGERPRINT) in fingerprints:
             store.client.delete_run(run.info.run_id)  # An earlier or unfinished attempt; MLflow can restore it.
         elif schema.STATUS not in run.data.tags:

@@ -22,9 +22,8 @@ from workbench.experiments.store import locked, open_store, reporting, sqlite_fi
 from workbench.experiments.sweeping import ledger as ledgers
 from workbench.experiments.sweeping.board import Board, Ticket
 from workbench.experiments.sweeping.jobs import Member, members_of
-from workbench.experiments.sweeping.launch import launch, uses_slurm
+from workbench.experiments.sweeping.launch import launch, require_launcher, uses_slurm
 from workbench.experiments.sweeping.ledger import Ledger, Outcome
-from workbench.experiments.sweeping.slurm import require_slurm
 from workbench.experiments.sweeping.worker import Worker
 from workbench.experiments.tracking import attempt
 from workbench.results.destination import require_free
@@ -70,8 +69,7 @@ def run_sweep(composer: Composer, config: DictConfig, overrides: Sequence[Overri
     """`config` is composed from the overrides that the jobs share."""
     output = output_of(resolved(config), config.hydra.sweep)
     members = members_of(composer, config, overrides)
-    if uses_slurm(config):
-        require_slurm()
+    require_launcher(config)
     folder = _folder(members, output)
     with _alone_in(folder), signals.catching():
         ledger = _ledger(members, folder, output)
