@@ -7,13 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
-from loading import chain
 from scipy.optimize import Bounds, LinearConstraint, minimize
 from timing import Clock, add_clock_option, medians_in_turn, print_header, print_row
 
@@ -27,7 +24,6 @@ from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import Transcription
 from workbench.registry import registry
 
-ITERATIONS = 5
 # What a descent looks with once it is under way.
 SIGHT = Sight(band=0.01, reach=0.25, candidates=QUICK)
 
@@ -74,22 +70,6 @@ def directions(here: Evaluation, solver: str = "mdm", threads: int = 1) -> Calla
     return run
 
 
-def descend(problem: workbench.Problem, cells: int, clock: Clock) -> float:
-    """The median seconds of an iteration on a fixed mesh."""
-    options = {"mesh": {"cells": cells, "max_cells": cells}, "stop": {"max_iterations": ITERATIONS, "functional": -1e9}}
-    ticks: list[float] = []
-    workbench.solve(problem, "steepest", observers=[lambda _: ticks.append(clock())], **options)
-    return float(np.median(np.diff(ticks)))
-
-
-def peak_bytes(problem: workbench.Problem, cells: int) -> int:
-    tracemalloc.start()
-    descend(problem, cells, time.perf_counter)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def solvers(clock: Clock) -> None:
     """Directions at 1,000 nodes on one thread: times faster than one SciPy solve a node, by nnls / by SLSQP."""
     ours = ["mdm", "wolfe", "gilbert"]
@@ -112,35 +92,6 @@ def threads(_: Clock) -> None:
             rivals = [directions(here, threads=count) for count in (1, 2)]
             one, two = medians_in_turn(rivals, 31, time.perf_counter)
             print_row([problem, cells, f"{1e3 * one:.2f}", f"{one / two:.2f}", (rivals[0]() == rivals[1]()).all()])
-
-
-def mesh(clock: Clock) -> None:
-    """Whole iterations on the train on one thread, as the mesh grows tenfold."""
-    os.environ["OMP_NUM_THREADS"] = "1"
-    print_header("cells", "ms an iteration", "ratio", "MB", "ratio")
-    before, train = (np.nan, np.nan), workbench.load_problem("train")
-    for cells in (1_000, 10_000, 100_000):
-        now = (descend(train, cells, clock), peak_bytes(train, cells))
-        ratios = [f"{ratio:.1f}".replace("nan", "") for ratio in np.divide(now, before)]
-        print_row([cells, f"{1e3 * now[0]:.2f}", ratios[0], f"{now[1] / 1e6:.1f}", ratios[1]])
-        before = now
-
-
-def states(clock: Clock) -> None:
-    """Chains of masses on 10 cells and one thread. The exponents are those of the growth from the row above."""
-    print_header("states", "directions, ms", "exponent", "iteration, ms", "exponent")
-    before = (np.nan, np.nan, np.nan)
-    for masses in (5, 10, 20, 50):
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "problem.yaml")
-            path.write_text(chain(masses)["problem.yaml"])
-            problem = workbench.load_problem(path)
-        seconds = medians_in_turn([directions(near_solution(problem, 10, 0))], 3, clock)[0]
-        now = (masses, seconds, descend(problem, 10, clock))
-        growth = np.log(np.divide(now, before))
-        exponents = [f"{exponent:.1f}".replace("nan", "") for exponent in growth[1:] / growth[0]]
-        print_row([2 * masses, f"{1e3 * now[1]:.1f}", exponents[0], f"{1e3 * now[2]:.1f}", exponents[1]])
-        before = now
 
 
 def vectors(_: Clock) -> None:
@@ -167,7 +118,7 @@ def compiling(_: Clock) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (solvers, threads, mesh, states, vectors, compiling)}
+    parts = {part.__name__: part for part in (solvers, threads, vectors, compiling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(parts)}; by default all")
     add_clock_option(parser)

@@ -27,6 +27,8 @@ _NEAR = 1e-6
 _NEGLIGIBLE, _NEGLIGIBLE_SHARE = 1e-6, 1e-3
 # An excess this far above |s| - side·s was bought for its own sake.
 _INFLATED = 1e-4
+# A state's kink gets no row if it is further away than this many times the expected step, and than this at least.
+_REACH_MARGIN, _LEAST_REACH = 5.0, 0.05
 # The charge that holds a kink, relative to the largest ν.
 _HOLD = 100.0
 
@@ -36,6 +38,11 @@ _ON_KINK, _MUST_HOLD, _EXACT, _SAFE = 1, 2, 4, 8
 # How wary a programme is. It always holds the controls' kinks that the point is on; it may hold those that a step would
 # reach, and also the states' kinks that the point is on.
 TRUSTING, HOLDS_CONTROLS, HOLDS_ALL = range(3)
+
+
+class Caution(NamedTuple):
+    wariness: int
+    reach: float  # the expected size of the step
 
 
 class Treatment(NamedTuple):
@@ -82,7 +89,7 @@ def treat(
     outputs: Floats,
     jacobian: Floats,
     slopes: Floats,
-    wariness: int,
+    caution: Caution,
 ) -> Treatment:
     """Choose each kink's mode from the Lagrangian's `slopes` by it."""
     places, inputs = block.places, jacobian.shape[3] - len(block.places.lifted)
@@ -102,10 +109,13 @@ def treat(
                 nu = slopes[k, site, i] * block.kink_sizes[i] / (demands.cost_size * ridge[block.first_cell + k])
                 nu = nu if math.isfinite(nu) else 0.0
                 is_lifted, convex = lifted < len(places.lifted) and places.lifted[lifted] == i, nu > _NEGLIGIBLE
-                on_kink = abs(outputs[k, site, places.formulas + i]) <= _NEAR * block.kink_sizes[i]
+                distance = abs(outputs[k, site, places.formulas + i]) / block.kink_sizes[i]
+                on_kink = distance <= _NEAR
                 # A state passes through a kink in a cell or two, so there a free crossing is an error of second order.
                 by_control = places.reads_control[i] and (is_lifted or not convex)
-                hold = (on_kink and wariness == HOLDS_ALL) or (by_control and (on_kink or wariness >= HOLDS_CONTROLS))
+                hold = (on_kink and caution.wariness == HOLDS_ALL) or (
+                    by_control and (on_kink or caution.wariness >= HOLDS_CONTROLS)
+                )
                 safe = (
                     is_lifted
                     and places.cost_weight == 0
@@ -113,7 +123,8 @@ def treat(
                 )
                 exact = is_lifted and (convex or safe or (hold and on_kink and nu >= -_NEGLIGIBLE))
                 modes[k, site, i] = _ON_KINK * on_kink + _MUST_HOLD * hold + _EXACT * exact + _SAFE * safe
-                charges[k, site, i] = nu * convex
+                within_reach = distance <= max(_LEAST_REACH, _REACH_MARGIN * caution.reach)
+                charges[k, site, i] = nu * (convex and (within_reach or places.reads_control[i]))
                 largest, lifted = max(largest, abs(nu)), lifted + is_lifted
     return Treatment(sides, modes, charges, _HOLD * largest)
 

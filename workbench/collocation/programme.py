@@ -61,10 +61,7 @@ class _Expansion(NamedTuple):
 
 
 class Programme:
-    """`metric` turns the Hessians of the Lagrangian into those to use; it may ask for the sizes of their variables.
-
-    `wariness` says which kinks it holds; see `kinks`.
-    """
+    """`metric` turns the Hessians of the Lagrangian into those to use; it may ask for the sizes of their variables."""
 
     def __init__(
         self,
@@ -73,10 +70,10 @@ class Programme:
         parts: Evaluation,
         multipliers: Multipliers,
         metric: Metric,
-        wariness: int,
+        caution: kinks.Caution,
     ) -> None:
         self._functional, self._layout, self._parts = functional, layout, parts
-        self._expansions = [self._expanded(group, multipliers, metric, wariness) for group in range(len(layout.blocks))]
+        self._expansions = [self._expanded(group, multipliers, metric, caution) for group in range(len(layout.blocks))]
         self._assemble(parts.outputs)
 
     def solve(
@@ -115,7 +112,7 @@ class Programme:
         hessians = [group.slopes.hessian for group in self._expansions if not group.block.places.last_only]
         return sum((hessian.diagonal(0, 2, 3)[..., n : n + m].sum(axis=1) for hessian in hessians), np.zeros(1))
 
-    def _expanded(self, group: int, multipliers: Multipliers, metric: Metric, wariness: int) -> _Expansion:
+    def _expanded(self, group: int, multipliers: Multipliers, metric: Metric, caution: kinks.Caution) -> _Expansion:
         functional, frame = self._functional, self._layout.frame
         sites, block, sizes = functional.transcription.groups[group], self._layout.blocks[group], functional.sizes
         inputs, outputs = self._parts.inputs[group], self._parts.outputs[group]
@@ -123,9 +120,7 @@ class Programme:
         jacobian, hessian = sites.slopes_at(arguments)
         _flatten_cusps(hessian, inputs, functional.demands.bounds, sizes.controls)
         by_kinks = sites.slopes_by_kinks(arguments)
-        treatment = kinks.treat(
-            block, functional.demands, frame.ridge, arguments, outputs, jacobian, by_kinks, wariness
-        )
+        treatment = kinks.treat(block, functional.demands, frame.ridge, arguments, outputs, jacobian, by_kinks, caution)
 
         def variable_sizes() -> Floats:
             clock = [sizes.time, sizes.time / len(frame.ridge), sizes.time]

@@ -9,6 +9,23 @@ from workbench.compiled import summing_kernel
 
 
 @summing_kernel
+def _add_rows(target: Floats, i: int, length: int, factors: Floats, k: int, rows: Floats) -> None:
+    """Add `factors[k, s, i] * rows[s]`, for every s, to the first `length` entries of `target[i]`.
+
+    Four rows at a time, since these loops are short and bound by their stores.
+    """
+    blocked = len(rows) - len(rows) % 4
+    for s in range(0, blocked, 4):
+        a, b, c, d = factors[k, s, i], factors[k, s + 1, i], factors[k, s + 2, i], factors[k, s + 3, i]
+        for j in range(length):
+            target[i, j] += a * rows[s, j] + b * rows[s + 1, j] + c * rows[s + 2, j] + d * rows[s + 3, j]
+    for s in range(blocked, len(rows)):
+        a = factors[k, s, i]
+        for j in range(length):
+            target[i, j] += a * rows[s, j]
+
+
+@summing_kernel
 def factorise(matrices: Floats, maps: Floats, counts: Ints, product: Floats) -> bool:
     """Eliminate each stage's controls from the lower triangle of its Hessian, in place and from the last stage back.
 
@@ -22,17 +39,9 @@ def factorise(matrices: Floats, maps: Floats, counts: Ints, product: Floats) -> 
             for i in range(states):
                 for j in range(count):
                     product[i, j] = 0.0
-                for s in range(states):
-                    entry = matrices[k + 1, i, s]
-                    if entry != 0:
-                        for j in range(count):
-                            product[i, j] += entry * maps[k, s, j]
+                _add_rows(product, i, count, matrices, k + 1, maps[k])
             for i in range(count):
-                for s in range(states):
-                    entry = maps[k, s, i]
-                    if entry != 0:
-                        for j in range(i + 1):
-                            matrices[k, i, j] += entry * product[s, j]
+                _add_rows(matrices[k], i, i + 1, maps, k, product)
         for pivot in range(count - 1, states - 1, -1):
             if not matrices[k, pivot, pivot] > 0:
                 return False

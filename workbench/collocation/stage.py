@@ -10,7 +10,7 @@ from workbench.arrays import Flags, Floats
 from workbench.collocation.certificate import pointwise_residual
 from workbench.collocation.damping import POOR, Damping
 from workbench.collocation.functional import Corrections, Evaluation, Functional
-from workbench.collocation.kinks import HOLDS_ALL, HOLDS_CONTROLS, TRUSTING
+from workbench.collocation.kinks import HOLDS_ALL, HOLDS_CONTROLS, TRUSTING, Caution
 from workbench.collocation.layout import Layout
 from workbench.collocation.point import Point
 from workbench.collocation.programme import Multipliers, Programme, Step
@@ -180,7 +180,14 @@ class Stage:
         length = self.damping.length
         self._failed |= length < 1
         wariness = HOLDS_ALL if length == 0 else HOLDS_CONTROLS if self._fine or self._failed else TRUSTING
-        return Programme(self.functional, self.layout, self.parts, multipliers, self._rule.metric, wariness)
+        return Programme(
+            self.functional,
+            self.layout,
+            self.parts,
+            multipliers,
+            self._rule.metric,
+            Caution(wariness, self.damping.reach),
+        )
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
         proximal, barrier = self.damping.proximal, _barrier(reach)
