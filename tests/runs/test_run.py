@@ -114,6 +114,7 @@ def test_a_formula_is_a_parameters_value(text, value):
         (["mass.yaml", "method=nweton"], "'newton'"),
         (["mass.yaml", "nearest_point=wolf"], "'wolfe'"),
         (["paper=7.2"], "example_7_2"),
+        (["mass.yaml", "paper=null"], "example_7_2"),
         (["mass.yaml", "line_search=true"], "armijo"),
         (["mass.yaml", "method=[newton,dca]"], "steepest"),
         (["mass.yaml", "metod=dca"], "'method'"),

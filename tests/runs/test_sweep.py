@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import workbench
 from runs.driving import BARE, PROBLEM, TROUBLESOME, logged, summary
 from workbench.experiments import schema
 from workbench.experiments.comparison.selection import select
@@ -112,6 +113,15 @@ def test_an_untracked_sweep_uploads_once(cli, store):
     assert [run.info.status for run in logged(schema.SWEEP)] == ["FINISHED"]
     costs = sorted(summary(Path("s", job))["cost"] for job in results())
     assert sorted(run.data.metrics["cost"] for run in logged()) == costs
+
+
+def test_compare_takes_the_folders_of_sweeps_and_of_runs_once_they_are_logged(cli, store):
+    cli(*SWEEP)
+    workbench.solve("train").save("mine", plots=False)
+    assert "workbench upload mine" in cli("compare", "mine").err
+    cli("upload", "mine")
+    assert len(workbench.compare("s/")) == 2
+    assert list(workbench.compare(Path("mine"), "s/problem.parameters.reach=2").problem) == ["train", "mass"]
 
 
 def test_an_added_key_labels_repeats(cli):

@@ -24,7 +24,7 @@ def main(argv: list[str]) -> int:
         "report.html, the plots, table.csv and table.tex.",
     )
     parser.add_argument(
-        "runs", nargs="*", metavar="RUN", help="a run or sweep by its id, its id's start or its name (the last sweep)"
+        "runs", nargs="*", metavar="RUN", help="a run or sweep by its folder, id, id's start or name (the last sweep)"
     )
     parser.add_argument("--baseline", metavar="SOLVER", help="the one to beat, such as mdm (the first)")
     parser.add_argument("--out", metavar="DIR", default="comparison", help="the folder to write (%(default)s)")

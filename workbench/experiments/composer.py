@@ -215,7 +215,7 @@ def _for_hydra(override: Override) -> str:
     """A group's choice needs no `+`, and is a name even where it looks like a number, as in paper=7.2."""
     if override.key not in _GROUPS or override.prefix == "~":
         return override.for_hydra()
-    is_name = override.value() is not None and len(override.choices()) == 1
+    is_name = len(override.choices()) == 1
     return Override(override.key, quoted(override.shown()) if is_name else override.text).for_hydra()
 
 

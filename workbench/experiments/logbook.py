@@ -115,8 +115,8 @@ def log_folder(store: Store, folder: Path, provenance: Provenance, parent: str |
     return entry.run_id
 
 
-def upload_run(folder: Path, uri: str | None = None) -> tuple[Store, str]:
-    """Log a run's folder unless the store has all of it, in place of whatever part it has. Returns the run's id too."""
+def provenance_of(folder: Path) -> Provenance:
+    """That of a run's folder. One that was saved from Python has none, and is given the same token every time."""
     if (provenance := Provenance.read(folder)) is None:
         result = load_result(folder)
         provenance = describe(result.problem, result.config)
@@ -124,6 +124,12 @@ def upload_run(folder: Path, uri: str | None = None) -> tuple[Store, str]:
         provenance = replace(provenance, tags=provenance.tags | {schema.TOKEN: token})
     elif schema.STATUS not in provenance.tags:
         load_result(folder)  # A damaged folder is refused before a store is created for it.
+    return provenance
+
+
+def upload_run(folder: Path, uri: str | None = None) -> tuple[Store, str]:
+    """Log a run's folder unless the store has all of it, in place of whatever part it has. Returns the run's id too."""
+    provenance = provenance_of(folder)
     store, parent = open_store(uri), None
     with reporting(store.uri):
         for run in search(store, schema.TOKEN, provenance.tags[schema.TOKEN]):

@@ -16,13 +16,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def compare(*runs: str, baseline: str | None = None, out: str | os.PathLike[str] | None = None) -> pd.DataFrame:
-    """The table of the last sweep in MLflow, or of the runs and sweeps with these ids or names: one row a run.
+def compare(
+    *runs: str | os.PathLike[str], baseline: str | None = None, out: str | os.PathLike[str] | None = None
+) -> pd.DataFrame:
+    """The table of the last sweep in MLflow, or of the runs and sweeps with these folders, ids or names.
 
-    Each problem's runs are ranked, and held against `baseline`: a solver such as "nearest_point=mdm" or just "mdm",
-    by default the first. With `out`, that folder gets the report, the plots, and the table as CSV and LaTeX.
+    It has one row a run. Each problem's runs are ranked, and held against `baseline`: a solver such as
+    "nearest_point=mdm" or just "mdm", by default the first. With `out`, that folder gets the report, the plots,
+    and the table as CSV and LaTeX.
     """
-    return conduct(runs, baseline, out)[1]
+    return conduct([os.fspath(run) for run in runs], baseline, out)[1]
 
 
 def conduct(

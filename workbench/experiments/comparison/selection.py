@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import os
 import re
+import shlex
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workbench.errors import InputError, alternatives
 from workbench.experiments import schema
 from workbench.experiments.store import Store, masked, reporting
+from workbench.text_files import home_expanded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +83,11 @@ def _jobs_of(store: Store, sweep: LoggedRun) -> list[LoggedRun]:
 
 
 def _find(store: Store, name: str) -> LoggedRun:
-    """By its id, the beginning of its id, or its name. Of several runs with one name, the newest."""
+    """By its folder, its id, the beginning of its id, or its name. Of several runs with one name, the newest."""
+    if token := _token_in(home_expanded(name)):
+        for run in _search(store, _tagged(schema.TOKEN, token), most=1):
+            return run
+        raise InputError(f"{name} is not in {masked(store.uri)}. Log it with `workbench upload {shlex.quote(name)}`.")
     ours = f"tags.`{schema.KIND}` != ''"
     if _ID_BEGINNING.fullmatch(name):
         found = list(_search(store, f"{ours} AND attributes.run_id LIKE '{name}%'", most=2))
@@ -95,6 +103,18 @@ def _find(store: Store, name: str) -> LoggedRun:
         recent.append(run.name)
     suggestion = alternatives(name, dict.fromkeys(recent), _NAMES_SUGGESTED)
     raise InputError(f"No run or sweep in {masked(store.uri)} has the id or name '{name}'. {suggestion}")
+
+
+def _token_in(folder: Path) -> str | None:
+    """What the run or the sweep in this folder is recognised by in the store; None if it holds neither."""
+    if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
+        return None
+    from workbench.experiments.logbook import provenance_of
+    from workbench.experiments.sweeping.ledger import Ledger
+    from workbench.results.destination import SUMMARY
+
+    record = provenance_of(folder) if (folder / SUMMARY).exists() else Ledger.read(folder)
+    return record.tags[schema.TOKEN] if record else None
 
 
 def _tagged(tag: str, value: str) -> str:
