@@ -15,11 +15,11 @@ from typing import Any
 
 from workbench.errors import InputError, alternatives
 from workbench.faults import described
-from workbench.hooks import KINDS, Component, components_of, hookimpl, setting_names
+from workbench.hooks import Component, components_of, hookimpl, setting_names
 from workbench.setting_types import typed
 from workbench.text_files import home_expanded
 
-__all__ = ["KINDS", "Component", "Registry", "hookimpl", "registry"]
+__all__ = ["Component", "Registry", "hookimpl", "registry"]
 
 _log = logging.getLogger("workbench")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import workbench
-from workbench.registry import KINDS
+from workbench.hooks import KINDS
 
 pytestmark = pytest.mark.system
 

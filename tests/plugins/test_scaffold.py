@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import workbench
-from workbench.registry import KINDS
+from workbench.hooks import KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -5,7 +5,8 @@ from importlib.resources import files
 
 from workbench.cli.display import columns
 from workbench.errors import InputError, alternatives
-from workbench.registry import KINDS, registry
+from workbench.hooks import KINDS
+from workbench.registry import registry
 
 _PRESETS = ("method", "paper", "sweep")
 

@@ -7,8 +7,8 @@ from workbench.cli import NOT_SOLVED, SOLVED
 from workbench.cli.display import columns, figure, upload_hint
 from workbench.descent.status import Status
 from workbench.experiments import schema
+from workbench.experiments.addresses import comparison_address, server_address, table_address
 from workbench.experiments.dashboard import DEFAULT_PORT
-from workbench.experiments.store import comparison_address, server_address, table_address
 from workbench.experiments.sweeping.sweep import Logged, Swept
 
 _FIGURES = {"cost": ".8g", "endpoint_error": ".1e", "iterations": "d", "seconds": ".3f"}

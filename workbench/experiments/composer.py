@@ -27,7 +27,8 @@ from workbench.experiments.config_groups import drop_stale_settings, store_optio
 from workbench.experiments.job import Job, Output
 from workbench.experiments.overrides import Override, literal, parse_override, quoted
 from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
-from workbench.registry import KINDS, registry
+from workbench.hooks import KINDS
+from workbench.registry import registry
 from workbench.text_files import home_expanded
 
 JOB_NUMBER = "_job"

@@ -12,8 +12,9 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from workbench.configuration import configure, preset
 from workbench.descent.settings import Settings
 from workbench.experiments.job import Output, is_built_in
+from workbench.hooks import KINDS, Component
 from workbench.problem.source import ProblemFile
-from workbench.registry import KINDS, Component, registry
+from workbench.registry import registry
 
 
 def store_options() -> None:

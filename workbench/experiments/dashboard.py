@@ -11,7 +11,8 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.experiments.store import Store, sqlite_file, table_address
+from workbench.experiments.addresses import table_address
+from workbench.experiments.store import Store, sqlite_file
 
 DEFAULT_PORT = 5000
 

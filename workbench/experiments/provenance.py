@@ -20,9 +20,10 @@ from typing import Any
 from workbench.errors import InputError
 from workbench.experiments import schema
 from workbench.experiments.store import masked
+from workbench.hooks import KINDS
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.registry import KINDS, registry
+from workbench.registry import registry
 
 FILE = "provenance.json"
 

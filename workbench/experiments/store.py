@@ -1,14 +1,13 @@
-"""The MLflow store that runs go to: where it is, how it is opened, and its addresses in the dashboard."""
+"""The MLflow store that runs go to: where it is and how it is opened, without ever showing its password."""
 
 from __future__ import annotations
 
-import json
 import logging
 import os
 import re
 import sqlite3
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -190,23 +189,3 @@ def _experiment_id(client: MlflowClient, uri: str, create: bool) -> str:
             f"`mlflow experiments restore -x {experiment.experiment_id}`, or remove it for good with `mlflow gc`."
         )
     return str(experiment.experiment_id)
-
-
-def server_address(uri: str) -> str | None:
-    """The dashboard of a tracking server, without credentials; None for a store that `workbench ui` must serve."""
-    if not uri.startswith(("http://", "https://")):
-        return None
-    return re.sub(r"://.*@", "://", uri).partition("?")[0].rstrip("/")
-
-
-def table_address(dashboard: str, experiment_id: str) -> str:
-    return f"{dashboard}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
-
-
-def run_address(dashboard: str, experiment_id: str, run_id: str) -> str:
-    return f"{dashboard}/#/experiments/{experiment_id}/runs/{run_id}"
-
-
-def comparison_address(dashboard: str, experiment_id: str, run_ids: Sequence[str]) -> str:
-    runs, experiments = (quote(json.dumps(list(ids), separators=(",", ":"))) for ids in (run_ids, [experiment_id]))
-    return f"{dashboard}/#/compare-runs?runs={runs}&experiments={experiments}"

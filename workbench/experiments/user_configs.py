@@ -12,7 +12,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from workbench.errors import InputError
-from workbench.registry import KINDS
+from workbench.hooks import KINDS
 from workbench.text_files import read_text
 
 BUILT_IN = "config"
