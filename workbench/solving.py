@@ -117,7 +117,7 @@ def plan(
     if problem is None and paper is None:
         raise InputError("Name a problem to solve: a library name such as 'train', a file, or paper='example_7_2'.")
     if not isinstance(problem, Problem):
-        problem = load_problem(problem or preset("paper", str(paper))["problem"])
+        problem = load_problem(preset("paper", str(paper))["problem"] if problem is None else problem)
     for kind, component in vars(configuration.components).items():
         title = f"The {kind} '{configuration.record[kind]['name']}'"
         try:
