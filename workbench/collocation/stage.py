@@ -60,6 +60,7 @@ class Stage:
         low, high = functional.transcription.bounds
         inset = np.minimum(_INSET * functional.sizes.controls, (high - low) / 2)
         self._inside, self._rule, self._fine, self._gain = (low + inset, high - inset), rule, tied is not None, 1.0
+        self._tolerance = _FINE_TOLERANCE if self._fine else _TOLERANCE
         self._programme: Programme | None = None
         self._failed = False  # whether a step has had to be shortened
         self._steps: dict[tuple[float, ...], Step] = {}
@@ -136,13 +137,12 @@ class Stage:
                 break
             best, best_bend = self._trials.pop(1.0), bend
             programme.correct(end, best[1], _ANCHORING)
-            tolerance = _FINE_TOLERANCE if self._fine else _TOLERANCE
             end = programme.solve(
                 weights,
                 step.solution.proximal + _ANCHORING,
                 end.solution.duals,
                 _barrier(0.3 * self._size(step.change)),
-                tolerance,
+                self._tolerance,
             )
             bend = end.change.moved(step.change, -1.0)
             if not end.solution.converged or value(1.0) >= best[0]:
@@ -191,7 +191,7 @@ class Stage:
 
     def _solve(self, programme: Programme, weights: Mapping[str, float], duals: Floats, reach: float) -> Step:
         proximal, barrier = self.damping.proximal, _barrier(reach)
-        step = programme.solve(weights, proximal, duals, barrier, _FINE_TOLERANCE if self._fine else _TOLERANCE)
+        step = programme.solve(weights, proximal, duals, barrier, self._tolerance)
         return step if step.solution.converged else programme.solve(weights, proximal, 0 * duals, 10.0, _TOLERANCE)
 
     def _promise(self, step: Step, weights: Mapping[str, float]) -> float:

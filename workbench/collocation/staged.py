@@ -54,7 +54,10 @@ def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tol
     hessians, factors = np.empty((2, stages, widest, widest))
     maps, work = np.empty((stages, states, widest)), np.zeros((10, stages, widest))
     counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
-    sparse, rows, origin = _compact(qp, duals, counts, columns, hessians, maps, work[6:])
+    total, entries = _pack_variables(qp, counts, columns, hessians, maps, work[6:])
+    stage, origin, first, column = (np.empty(size, np.int64) for size in (total, total, total + 1, entries))
+    sparse, rows = (stage, first, column, np.empty(entries)), np.zeros((total, ROW_COLUMNS))
+    _list_rows(qp, duals, counts, columns, sparse, origin, rows)
     packed = Packed(hessians, work[6], maps, work[7], counts, work[8], work[9], sparse, rows)
     converged, iterations, proximal = minimise(
         packed, proximal, bool(qp.brittle.any()), barrier, tolerance, work, factors
@@ -73,22 +76,14 @@ def _sides(low: float, high: float, price: float) -> int:
 
 
 @kernel
-def _compact(
-    qp: Staged, duals: Floats, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
-) -> tuple[Sparse, Floats, Ints]:
-    """Scale the live variables and pack them to the front of each stage; list the rows by their nonzero entries.
+def _pack_variables(
+    qp: Staged, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
+) -> tuple[int, int]:
+    """Scale the live variables and pack them to the front of each stage; count the rows and their entries at most.
 
     `vectors` receives the linear terms, the transitions' constants, and the two diagonals that damp the programme.
-    A row's origin is one more than its place in `limits`, and negative for a lowest value.
     """
-    objective, transition, general, limits, live, sizes = (
-        qp.objective,
-        qp.transition,
-        qp.rows,
-        qp.limits,
-        qp.live,
-        qp.sizes,
-    )
+    objective, transition, limits, live, sizes = qp.objective, qp.transition, qp.limits, qp.live, qp.sizes
     (stages, width), linear, shifts = live.shape, vectors[0], vectors[1]
     total = entries = 0
     for k in range(stages):
@@ -112,8 +107,16 @@ def _compact(
             sides = _sides(limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE])
             total += sides
             entries += sides if r < width else sides * count
-    stage, first, origin = np.empty(total, np.int64), np.empty(total + 1, np.int64), np.empty(total, np.int64)
-    column, entry, rows = np.empty(entries, np.int64), np.empty(entries), np.empty((total, ROW_COLUMNS))
+    return total, entries
+
+
+@kernel
+def _list_rows(
+    qp: Staged, duals: Floats, counts: Ints, columns: Ints, sparse: Sparse, origin: Ints, rows: Floats
+) -> None:
+    """A row's origin is one more than its place in the limits, and negative for a lowest value."""
+    general, limits, sizes, (stages, width) = qp.rows, qp.limits, qp.sizes, qp.live.shape
+    stage, first, column, entry = sparse
     row = n = 0
     for k in range(stages):
         for r in range(limits.shape[1]):
@@ -128,15 +131,12 @@ def _compact(
                     if value != 0:
                         column[n], entry[n] = a, sign * value
                         n += 1
-                for c in range(ROW_COLUMNS):
-                    rows[row, c] = 0.0
                 constant = 0.0 if r < width else general[k, r - width, width]
                 rows[row, OFFSET] = constant - high if sign > 0 else low - constant
                 rows[row, FLOOR], rows[row, WEIGHT] = -price if low == high else 0.0, price
                 rows[row, MASS], rows[row, DUAL] = limits[k, r, SHARE], sign * duals[k, r]
                 row += 1
-    first[total] = n
-    return (stage, first, column, entry), rows, origin
+    first[row] = n
 
 
 @kernel
@@ -152,7 +152,7 @@ def _spread(
     costates: Floats,
     duals: Floats,
 ) -> None:
-    """Undo `_compact` on the solution."""
+    """Undo the packing on the solution."""
     for k in range(len(w)):
         w[k, len(sizes)] = 1.0
         for a in range(counts[k]):
