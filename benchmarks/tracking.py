@@ -10,7 +10,6 @@ import io
 import json
 import os
 import socket
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -48,8 +47,12 @@ def overhead() -> None:
         [seconds_in_process(f"stop.max_iterations={iterations}", f"tracking={kind}") for kind in ("none", "mlflow")]
         for _ in range(REPEATS)
     ]
-    bare, tracked = map(statistics.median, zip(*times, strict=True))
-    print(f"{iterations} iterations: {bare:.2f} s, and {tracked:.2f} s tracked: {tracked / bare - 1:+.1%}")
+    # Runs differ by more than tracking costs, and only ever by being slowed down, so the quickest ones are compared.
+    bare, tracked = (sorted(seconds) for seconds in zip(*times, strict=True))
+    print(
+        f"{iterations} iterations: {bare[0]:.2f} to {bare[-1]:.2f} s, and {tracked[0]:.2f} to {tracked[-1]:.2f} s tracked"
+    )
+    print(f"tracking costs {tracked[0] / bare[0] - 1:+.1%}")
 
 
 def sweep() -> None:

@@ -79,4 +79,7 @@ def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Overri
     context.callbacks.on_run_start(config=config, config_name=composer.primary)
     ran = run_job(lambda _: run_single(plan, provenance, folder, output), config, "hydra.run.dir", None, context)
     context.callbacks.on_run_end(config=config, config_name=composer.primary, job_return=ran)
+    if isinstance(ran._return_value, BaseException):
+        # Reading `return_value` would raise it too, after a line of Hydra's own.
+        raise ran._return_value
     return exit_status(ran.return_value)
