@@ -49,10 +49,8 @@ def overhead() -> None:
     ]
     # Runs differ by more than tracking costs, and only ever by being slowed down, so the quickest ones are compared.
     bare, tracked = (sorted(seconds) for seconds in zip(*times, strict=True))
-    print(
-        f"{iterations} iterations: {bare[0]:.2f} to {bare[-1]:.2f} s, and {tracked[0]:.2f} to {tracked[-1]:.2f} s tracked"
-    )
-    print(f"tracking costs {tracked[0] / bare[0] - 1:+.1%}")
+    print(f"{iterations} iterations take {bare[0]:.2f} to {bare[-1]:.2f} s")
+    print(f"tracked, {tracked[0]:.2f} to {tracked[-1]:.2f} s: {tracked[0] / bare[0] - 1:+.1%}")
 
 
 def sweep() -> None:
