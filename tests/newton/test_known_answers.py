@@ -157,6 +157,14 @@ def test_a_problem_without_controls_is_solved(stated):
     assert result.cost == pytest.approx(np.log(2), rel=1e-5)
 
 
+def test_a_free_horizon_ends_exactly_on_its_limit(stated):
+    text = "dynamics: {x: v, v: u}\ncontrols: {u: [-1, 1]}\nstart: {x: 0, v: 0}\nend: {x: 1, v: 0}\n"
+    result = workbench.solve(stated(text + "horizon: [0.5, 2.7]\ncost: {running: abs(u)}"))
+    assert result.status == "solved"
+    assert 2.7 - 1e-9 < result.control.times[-1] <= 2.7
+    assert result.cost == pytest.approx(2.7 - np.sqrt(2.7**2 - 4), rel=1e-6)
+
+
 def test_a_short_pulse_in_a_measured_input_is_not_stepped_over(stated):
     result = workbench.solve(
         stated(

@@ -126,6 +126,7 @@ class Stage:
                 moved = point.moved(step.change, length)
                 moved = moved if bend is None else moved.moved(bend, length**2)
                 np.minimum(np.maximum(moved.controls, self._inside[0]), self._inside[1], out=moved.controls)
+                moved.edges[-1] = self.functional.transcription.problem.horizon.nearest(moved.edges[-1])
                 parts = self.functional.at(moved)
                 found = self._value(parts, weights) - (rounding if length == 1 else 0.0)
                 self._trials[length] = (found if math.isfinite(found) else math.inf, parts)
