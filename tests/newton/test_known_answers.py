@@ -111,6 +111,13 @@ def test_units_and_order_change_no_answer(name, change, tmp_path):
     assert result.cost / change.get("cost", 1.0) == pytest.approx(expected_costs()[name].cost, rel=1e-4)
 
 
+@pytest.mark.parametrize("factor", [1e4, 1e-4])
+def test_a_control_that_only_the_cost_gives_a_size_is_scaled(factor, tmp_path):
+    result = workbench.solve(restated(CLASSICS / "square_obstacle.yaml", tmp_path, controls=factor))
+    assert result.status == "solved", result.message
+    assert result.cost == pytest.approx(CLASSIC_COSTS["square_obstacle"], rel=1e-4)
+
+
 def test_friction_with_a_narrow_slip_band_is_not_trapped_by_its_mesh():
     """The cost is smooth in the band's width, so three widths must lie on a line."""
     costs = [

@@ -95,17 +95,26 @@ class _Probe:
         points[states:] = np.clip(points[states:], self._bounds[:, :1], self._bounds[:, 1:])
         return self(points, self._times)
 
-    def size_that_matters(self, variable: int, sizes: Floats, rates: Floats) -> float:
-        """How far a variable must move to change some state's rate by `rates`; 0 if it never does."""
-        points = np.repeat((self.centre + 0.1 * sizes * (self.centre == 0))[:, None], 2 * len(_LADDER) + 1, axis=1)
-        points[variable] = self.centre[variable] + np.concatenate([[0], _LADDER, -_LADDER])
-        values = self(points, np.full(points.shape[1], self.horizon / 3))[: len(rates)]
-        enough = (np.abs(values[:, 1:] - values[:, :1]) >= rates[:, None]).any(axis=0).reshape(2, -1).any(axis=0)
-        return float(_LADDER[enough.argmax()]) if enough.any() else 0.0
+    def sizes_that_matter(self, sizes: Floats, changes: Floats) -> Floats:
+        """How far each variable without a size must move to change one of the first formulas by its entry of `changes`.
+
+        Entries of 0 do not count, and the size of a variable that never does so is 0.
+        """
+        found, needed = np.zeros(len(sizes)), np.where(changes > 0, changes, np.inf)[:, None]
+        near = np.repeat((self.centre + 0.1 * sizes * (self.centre == 0))[:, None], 2 * len(_LADDER) + 1, axis=1)
+        for variable in np.flatnonzero(sizes == 0):
+            points = near.copy()
+            points[variable] = self.centre[variable] + np.concatenate([[0], _LADDER, -_LADDER])
+            values = self(points, np.full(points.shape[1], self.horizon / 3))[: len(changes)]
+            moved = np.abs(values[:, 1:] - values[:, :1])
+            enough = ((moved >= needed) & (needed < np.inf)).any(axis=0).reshape(2, -1).any(axis=0)
+            found[variable] = _LADDER[enough.argmax()] * enough.any()
+        return found
 
 
 def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
-    """Sizes spread from the states that have a start or a target: to what drives them, then to what they drive."""
+    """Sizes spread from the states that have a start or a target: to what drives them, to what they drive, and then
+    to what stands beside them in the cost or a constraint."""
     states = len(problem.states)
     given = [max(abs(start), abs(end.nearest(start))) for start, end in zip(problem.start, problem.end, strict=True)]
     sizes = np.array([*given, *[0.0] * len(problem.controls)])
@@ -115,16 +124,18 @@ def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
         + [_largest_finite(*bound) for bound in problem.bounds]
     )
     while not sizes.all():
-        rates = _typical(probe.around(sizes)[:states])
-        needed = np.where(sizes[:states] > 0, np.maximum(sizes[:states] / probe.horizon, rates), np.inf)
-        found = np.array([0.0 if size else probe.size_that_matters(i, sizes, needed) for i, size in enumerate(sizes)])
-        if found.any():
-            found = np.where((found > 0) & (limits > 0), np.minimum(limits, _LOOSE_BOUND * found), found)
+        values = probe.around(sizes)
+        rates, spreads = _typical(values[:states]), _typical(values - probe.at_centre())
+        driving = probe.sizes_that_matter(
+            sizes, np.maximum(sizes[:states] / probe.horizon, rates) * (sizes[:states] > 0)
+        )
+        if driving.any():
+            found = np.where(limits > 0, np.minimum(limits, _LOOSE_BOUND * driving), driving)
         elif (limits * (sizes == 0)).any():
             found = limits
         elif (rates * (sizes[:states] == 0)).any():
-            found[:states] = rates * probe.horizon
-        else:
+            found = np.append(rates * probe.horizon, sizes[states:])
+        elif not (found := probe.sizes_that_matter(sizes, np.append(0 * rates, spreads[states:]))).any():
             # Nothing is left to go by: the controls first, since the states follow from them.
             found[states if not sizes[states:].all() else 0 :] = 1.0
         sizes = np.where(sizes > 0, sizes, found)
