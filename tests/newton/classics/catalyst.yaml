@@ -1,4 +1,4 @@
-description: "Catalyst mixing, with a singular arc. Best known (COPS test set)."
+description: "Catalyst mixing, with a singular arc. CasADi + IPOPT on 2000 cells."
 horizon: 1
 dynamics: {a: u*(10*b - a), b: u*(a - 10*b) - (1 - u)*b}
 controls: {u: [0, 1]}

@@ -1,4 +1,4 @@
-description: "Fuller's problem, whose control chatters. Sum of the self-similar arcs."
+description: "Fuller's problem, whose control chatters. CasADi + IPOPT on 2000 cells."
 horizon: 3.5
 dynamics: {x: v, v: u}
 controls: {u: [-1, 1]}

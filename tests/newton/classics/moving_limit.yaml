@@ -1,4 +1,4 @@
-description: "A state limit that moves (Jacobson and Lele). Best known."
+description: "A state limit that moves (Jacobson and Lele). CasADi + IPOPT on 2000 cells."
 horizon: 1
 dynamics: {a: b, b: u - b}
 controls: {u: [-20, 20]}

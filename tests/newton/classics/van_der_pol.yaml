@@ -1,4 +1,4 @@
-description: "Van der Pol's oscillator under a state limit. Best known."
+description: "Van der Pol's oscillator under a state limit. CasADi + IPOPT on 2000 cells."
 horizon: 5
 dynamics: {a: (1 - b^2)*a - b + u, b: a}
 controls: {u: [-0.3, 1]}
