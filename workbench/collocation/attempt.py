@@ -9,7 +9,7 @@ import numpy as np
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
 from workbench.collocation.damping import Damping
-from workbench.collocation.estimate import Estimate, estimate, margin_cost
+from workbench.collocation.estimate import estimate, margin_cost
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
 from workbench.collocation.functional import Evaluation, Functional, Sizes
 from workbench.collocation.point import Joint, Point
@@ -44,6 +44,9 @@ _MOST_MESHES = 30
 _MESHES_FOR_JUMPS = 6
 # The corrections converge if the drift is below this, whatever it does to the cost.
 _CORRECTABLE = 1e-3
+# One refinement that changes nothing may have missed the spot if the estimate is still this many times too high;
+# then a second must confirm it. Even so, the drift may be at most the next figure times what is allowed.
+_FAR_TOO_HIGH, _CALM_DRIFT = 30.0, 20.0
 # A violation is known well enough once its error is below this share of it.
 _VIOLATION_ERROR = 0.02
 # A descent that is stuck far from any trajectory gets this many meshes.
@@ -154,18 +157,17 @@ class Attempt:
         functional, point, violation = stage.functional, stage.parts.point, self._violation()
         self._audit = audit(functional, stage.parts, _ROUGH_INTEGRATION, self._settings.stop.constraint_error)
         cost = cost_size(self._transcription, stage.parts.outputs, "solution")
-        found: Estimate = estimate(stage, self._audit, cost, bool(violation))
+        found = estimate(stage, self._audit, cost, bool(violation))
         if violation:
             allowed, change = _VIOLATION_ERROR * violation, abs(violation - self.violation)
         else:
             allowed = wanted if has_cost else _CORRECTABLE
             change = abs(found.cost - self.value) / cost if has_cost and not self.violation else math.inf
         errors = found.drift + found.misfit * bool(has_cost or violation)
-        # One refinement that changes nothing may have missed the spot, if the estimate is still far too high.
         self._calm = self._calm + 1 if change <= allowed else 0
-        converged = self._calm > (errors.sum() > 30 * allowed) and found.drift.sum() <= min(
-            20 * allowed, max(allowed, _CORRECTABLE)
-        )
+        calm_needed = 2 if errors.sum() > _FAR_TOO_HIGH * allowed else 1
+        most_drift = min(_CALM_DRIFT * allowed, max(allowed, _CORRECTABLE))
+        converged = self._calm >= calm_needed and found.drift.sum() <= most_drift
         self._switches = (
             new_switches(functional, point, stage.last.programme.curvatures()) if has_cost or violation else []
         )
@@ -220,12 +222,13 @@ class Attempt:
     def _move_to(self, point: Point, joints: Ints, tied: Flags | None = None, restart: bool = True) -> None:
         """Go on in a new stage, as the same descent unless this is a `restart`. Only a finishing stage is `tied`."""
         old, transcription = self.stage, self._transcription
-        if transcription.undefined_at(point):
+        formulas, sizes = transcription.formulas_at(point), old.functional.sizes
+        if transcription.undefined_in(formulas):
             # Between the old nodes the iterate may leave a formula's domain; the true system does not.
             point = following(transcription, point.edges, point.controls, aimed=False)
-            if fault := transcription.undefined_at(point):
+            formulas = transcription.formulas_at(point)
+            if fault := transcription.undefined_in(formulas):
                 raise DomainError(f"On a finer mesh, {fault}.")
-        formulas, sizes = transcription.formulas_at(point), old.functional.sizes
         if tied is None or self.meshes == 1:
             sizes = sizes_along(transcription, point, formulas, "solution" if restart else "guess")
         conversion, proximal = old.functional.sizes.cost / sizes.cost, old.damping.proximal

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.collocation.audit import Audit
-from workbench.collocation.point import allows_jump, line_weights
+from workbench.collocation.point import NODES_TO_ENDS, allows_jump
 from workbench.collocation.stage import Stage
 
 # An error in a state counts at least this much, so that the corrections converge where the costate is small.
@@ -22,7 +22,7 @@ _RAMP_GAIN = 0.3
 _UNFELT = 1e-6
 # From a cell's two multipliers to the ends of the line that they sample: bounds at its ends, kinks at its nodes.
 _BOUND_DENSITY = np.array([[4.0, -2.0], [-2.0, 4.0]])
-_KINK_DENSITY = 2 * line_weights(np.array([0.0, 1.0]))
+_KINK_DENSITY = 2 * NODES_TO_ENDS
 
 
 class Estimate(NamedTuple):

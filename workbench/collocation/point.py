@@ -38,6 +38,10 @@ def line_weights(shares: Floats) -> Floats:
     return np.stack([1 - second, second], axis=-1)
 
 
+# From the values at the nodes to those of their line at the two ends of the cell.
+NODES_TO_ENDS = line_weights(np.array([0.0, 1.0]))
+
+
 def rise_weights(shares: Floats) -> Floats:
     """The same for the integral of that line from the start of the cell."""
     weights: Floats = shares[..., None] * line_weights(shares / 2)

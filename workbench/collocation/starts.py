@@ -7,7 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.calculus.graph import Node, symbol
 from workbench.calculus.tape import record
-from workbench.collocation.point import NODES, Point, line_weights, node_times
+from workbench.collocation.point import NODES, NODES_TO_ENDS, Point, node_times
 from workbench.collocation.transcription import Transcription
 from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, TIME
@@ -18,7 +18,6 @@ _ROLLOUT_TOLERANCE = 1e-4
 # A rollout that strays this many sizes from the start is no better a guess than a straight line.
 _STRAYED = 30.0
 _WAVES = 4
-_NODES_TO_ENDS = line_weights(np.array([0.0, 1.0]))
 
 
 def guessed(transcription: Transcription, edges: Floats) -> Point:
@@ -43,7 +42,7 @@ def following(transcription: Transcription, edges: Floats, controls: Floats, aim
     start = np.insert(transcription.start, count, 0.0)[None]
     passage = follow(transcription.problem, Pieces(edges, controls[:, 0], controls[:, 1]), start, _ROLLOUT_TOLERANCE)
     rollout = np.vstack([transcription.start, np.delete(passage.ends, count, axis=1)])
-    reach = _STRAYED * np.append(transcription.scales.states, transcription.scales.integrals) if aimed else np.inf
+    reach = _STRAYED * transcription.typical[: transcription.states] if aimed else np.inf
     if (np.abs(rollout - transcription.start) < reach).all():
         miss = rollout[-1] - np.clip(rollout[-1], *transcription.end)
         states = rollout - aimed * miss * (edges / edges[-1])[:, None]
@@ -78,7 +77,7 @@ def randomised(transcription: Transcription, edges: Floats, random: np.random.Ge
 
 def shaped(transcription: Transcription, at_nodes: Floats) -> Floats:
     """The controls at the cells' ends that come nearest to these values at the nodes, in the allowed shape."""
-    ends = _NODES_TO_ENDS @ at_nodes
+    ends = NODES_TO_ENDS @ at_nodes
     if transcription.control_shape == "constant":
         ends[:] = ends.mean(axis=1, keepdims=True)
     elif transcription.control_shape == "continuous":

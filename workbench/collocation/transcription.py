@@ -64,8 +64,11 @@ class Transcription:
         return inputs, [group.outputs_at(own) for group, own in zip(self.groups, inputs, strict=True)]
 
     def undefined_at(self, point: Point) -> str | None:
-        """Which formula has no finite value along the point, and when."""
-        inputs, outputs = self.formulas_at(point)
+        return self.undefined_in(self.formulas_at(point))
+
+    def undefined_in(self, formulas: Formulas) -> str | None:
+        """Which formula has no finite value, and when."""
+        inputs, outputs = formulas
         if all(math.isfinite(values.sum()) for values in outputs):
             return None
         problem = self.problem
