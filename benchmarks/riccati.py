@@ -23,7 +23,7 @@ from timing import Clock, add_clock_option, medians_in_turn, print_header, print
 
 import workbench
 from workbench.arrays import Flags, Floats
-from workbench.collocation.staged import HIGH, LOW, PRICE, Solution, Staged, solve_staged
+from workbench.banded.staged import HIGH, LOW, PRICE, Solution, Staged, solve_staged
 
 PROBLEMS = ["min_fuel", "bryson_denham", "battery", "train", "free_flying_robot", "chain"]
 CELLS = [20, 200, 2000]

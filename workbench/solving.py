@@ -22,6 +22,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.results.verdict import judge
+from workbench.verification.verifier import Verifier
 
 
 def solve(
@@ -61,13 +62,14 @@ class Run:
         self._plan, self._new_form = plan, _form_for(plan.configuration.components.direction)
         self.history = History(observers)
         self.form: Form | None = None
+        self._verifier = Verifier(plan.problem, plan.configuration.settings.stop)
 
     # Trial steps leave the domains of formulas as a matter of course.
     @np.errstate(all="ignore")
     def complete(self) -> Result:
         components, settings = self._plan.configuration.components, self._plan.configuration.settings
         try:
-            self.form = self._new_form(self._plan.problem, components, settings, self._plan.warm_start)
+            self.form = self._new_form(self._verifier, components, settings, self._plan.warm_start)
             ending = descend(self.form, components, settings.stop, self.history)
         except KeyboardInterrupt:
             ending = INTERRUPTED
@@ -88,14 +90,14 @@ class Run:
                 best = Outcome(self.form.control(), rows[-1]["functional"] if rows else math.nan, math.nan, None)
         except ComponentError as error:  # Reading the control off a point calls the interpolation.
             ending = self._blame(error)
-        return judge(self._plan.problem, configuration.settings.stop, configuration.record, ending, best, self.history)
+        return judge(self._verifier, configuration.settings.stop, configuration.record, ending, best, self.history)
 
     def _blame(self, error: ComponentError) -> Ending:
         kind, fault = error.args
         return Ending(Status.FAILED, f"The {kind} '{self._plan.configuration.record[kind]['name']}' {fault}.")
 
 
-def _form_for(direction: object) -> Callable[[Problem, Components, Settings, Control | None], Form]:
+def _form_for(direction: object) -> Callable[[Verifier, Components, Settings, Control | None], Form]:
     if is_collocated(direction):
         from workbench.collocation.form import CollocatedForm
 

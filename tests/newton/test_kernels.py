@@ -5,13 +5,13 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import workbench
+from workbench.banded.staged import HIGH, LOW, PRICE, SHARE, Staged, solve_staged
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import symbol
 from workbench.calculus.parser import parse
 from workbench.calculus.signed import with_signed_kinks
 from workbench.collocation.attempt import Attempt
 from workbench.collocation.point import Joint
-from workbench.collocation.staged import HIGH, LOW, PRICE, SHARE, Staged, solve_staged
 from workbench.collocation.starts import randomised
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings

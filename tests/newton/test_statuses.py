@@ -11,6 +11,7 @@ from workbench.descent.history import History
 from workbench.descent.settings import Stop
 from workbench.descent.status import Ending, Status
 from workbench.results.verdict import judge
+from workbench.verification.verifier import Verifier
 
 MASS = "dynamics: {x: v, v: u}\ncontrols: {u: [-1, 1]}\nstart: {x: 0, v: 0}\nend: {x: 1, v: 0}\n"
 
@@ -96,7 +97,9 @@ def test_a_critical_point_is_not_a_solution(stated):
 def test_the_verdict_overrules_a_descent_that_claims_too_much():
     problem = workbench.load_problem("min_fuel")
     idle = workbench.Control(("u",), np.array([0.0, 3.0]), np.zeros((2, 1)))
-    result = judge(problem, Stop(), {}, Ending(Status.SOLVED, "Done."), Outcome(idle, 0.0, 0.0, None), History())
+    result = judge(
+        Verifier(problem, Stop()), Stop(), {}, Ending(Status.SOLVED, "Done."), Outcome(idle, 0.0, 0.0, None), History()
+    )
     assert result.status == "stalled"
     assert result.endpoint_error == 1.0
 

@@ -7,13 +7,14 @@ from workbench.descent.history import History
 from workbench.descent.settings import Stop
 from workbench.descent.status import Ending, Status
 from workbench.results.verdict import judge
+from workbench.verification.verifier import Verifier
 
 
 def _result_of(problem, control=None):
     """A run that reached `control` in three iterations, or failed before it had a point."""
     history, config = History(), {"method": "newton", "stop": {"endpoint_error": 1e-6, "max_seconds": np.inf}}
     if control is None:
-        return judge(problem, Stop(), config, Ending(Status.FAILED, "It broke."), None, history)
+        return judge(Verifier(problem, Stop()), Stop(), config, Ending(Status.FAILED, "It broke."), None, history)
     for k in range(4):
         terms = {"cost": 1 / 3, "endpoint": 10.0**-k}
         row = {"iteration": k, "functional": sum(terms.values()), **terms, "stationarity": 7.0**-k, "step": 0.1 * k}
@@ -24,7 +25,9 @@ def _result_of(problem, control=None):
     times = np.linspace(0, control.times[-1], 7)
     costates = np.outer(np.sin(times), np.arange(1, len(problem.states) + 1))
     outcome = Outcome(control, 1 / 3, 7.0**-3, Certificate(times, times / 3e5, costates, exhaustive=False))
-    return judge(problem, Stop(), config, Ending(Status.LIMIT, "Out of iterations."), outcome, history)
+    return judge(
+        Verifier(problem, Stop()), Stop(), config, Ending(Status.LIMIT, "Out of iterations."), outcome, history
+    )
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import math
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from workbench.calculus.graph import KINKS, ONE, Node, Op, in_order, rebuild, switching_function, symbol
+from workbench.calculus.graph import KINKS, ONE, Node, Op, depending_on, in_order, rebuild, switching_function, symbol
 
 # Longer sums are compared as they are written.
 _MOST_TERMS = 40
@@ -24,13 +24,15 @@ class Signed(NamedTuple):
     excesses: list[Node]
 
 
-def with_signed_kinks(formulas: Sequence[Node]) -> Signed:
+def with_signed_kinks(formulas: Sequence[Node], variables: Sequence[Node] | None = None) -> Signed:
+    """Given `variables`, kinks that read none of them are left as they are."""
+    moving = None if variables is None else depending_on(formulas, variables)
     signed = Signed([], [], [], [], [])
     new: dict[Node, Node] = {}
     known: dict[Hashable, tuple[Node, float]] = {}
     for node in in_order(formulas):
         args = [new[arg] for arg in node.args]
-        if node.op not in KINKS:
+        if node.op not in KINKS or (moving is not None and node not in moving):
             new[node] = rebuild(node, args)
             continue
         switch = args[0] if node.op is Op.ABS else args[0] - args[1]

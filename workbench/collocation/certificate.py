@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.collocation.staged import HIGH, LOW, Solution, Staged
+from workbench.banded.staged import HIGH, LOW, Solution, Staged
 from workbench.compiled import kernel
 
 # Multipliers above this size make the residual relative to them, since rounding errors grow with them.

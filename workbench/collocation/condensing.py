@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.banded.staged import HIGH, LOW, PRICE, SHARE, Staged
 from workbench.collocation.clock import ARC_END, END, HORIZON, START
 from workbench.collocation.functional import Demands
 from workbench.collocation.layout import Block, Frame
 from workbench.collocation.point import Point
 from workbench.collocation.sites import Slopes
-from workbench.collocation.staged import HIGH, LOW, PRICE, SHARE, Staged
 from workbench.compiled import inner_kernel, kernel
 
 # A small charge on every excess, so that one which nothing else holds down still comes out as zero.

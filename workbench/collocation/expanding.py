@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.banded.staged import Solution
 from workbench.collocation.clock import END
 from workbench.collocation.functional import Demands
 from workbench.collocation.layout import Block, Frame
 from workbench.collocation.point import Point
 from workbench.collocation.sites import Slopes
-from workbench.collocation.staged import Solution
 from workbench.compiled import kernel, summing_kernel
 
 

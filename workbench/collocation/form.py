@@ -16,8 +16,8 @@ from workbench.descent.guard import blaming
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.problem.control import Control
-from workbench.problem.model import Problem
 from workbench.simulation.simulate import simulate
+from workbench.verification.verifier import Verifier
 
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
 _WORTH_INTEGRATING = 1e-6
@@ -35,9 +35,10 @@ _INSTEAD_OF_MULTIPLIERS, _MOST_WEIGHT = 10.0, 1e6
 
 class CollocatedForm:
     def __init__(
-        self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
+        self, verifier: Verifier, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
-        self._problem, self._stop = problem, settings.stop
+        problem = verifier.problem
+        self._problem, self._verifier, self._stop = problem, verifier, settings.stop
         self._transcription = Transcription(problem, components.interpolation.control_shape, settings.mesh.max_cells)
         points = starting_points(self._transcription, settings, warm_start)
         starts = 1 if self._transcription.convex or warm_start else components.direction.starts
@@ -172,15 +173,10 @@ class CollocatedForm:
 
     def _grounds(self, exhaustive: bool) -> str:
         if not self._problem.has_cost:
-            return "The control meets every constraint."
-        text = "The control meets every constraint and the minimum condition."
-        if self._transcription.convex:
-            return f"{text} The problem is convex, so the minimum is global."
-        if not exhaustive:
-            text += " Of the superdifferential's many vertices, two opposite ones were tried."
-        return text + (
-            f" It is the best local minimum from {self._race.starts} starts." if self._race.starts > 1 else ""
-        )
+            return ""
+        sentences = [] if exhaustive else ["Of the superdifferential's many vertices, two opposite ones were tried."]
+        sentences += [f"It is the best local minimum from {self._race.starts} starts."] * (self._race.starts > 1)
+        return " ".join(sentences)
 
     def _runs_away(self) -> bool:
         stage, scales = self._attempt.stage, self._transcription.scales

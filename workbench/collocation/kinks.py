@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
+from workbench.banded.staged import PRICE, SHARE, Solution
 from workbench.collocation.functional import Demands
 from workbench.collocation.layout import Block
-from workbench.collocation.staged import PRICE, SHARE, Solution
 from workbench.compiled import inner_kernel, kernel
 
 # A switching function this close to zero, relative to its size, is on its kink.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats
+from workbench.banded.staged import PRICE, Solution, Staged, solve_staged
 from workbench.collocation import kinks
 from workbench.collocation.condensing import add_mesh, add_sites, eliminate, limits_at
 from workbench.collocation.expanding import follow_sites, step_of
@@ -13,7 +14,6 @@ from workbench.collocation.functional import Evaluation, Functional
 from workbench.collocation.layout import Block, Layout
 from workbench.collocation.point import Point
 from workbench.collocation.sites import Sites, Slopes
-from workbench.collocation.staged import PRICE, Solution, Staged, solve_staged
 from workbench.compiled import kernel
 
 # The horizon multiplies every rate, so the model is good only for modest factors on it.

@@ -24,10 +24,11 @@ class Stop:
     stationarity: float = 1e-4
     functional: float | None = None  # the paper's stopping level: `steepest` goes on while the functional is above it
     cost_error: float = 2e-5  # relative; newton and dca refine the mesh until their estimate is below it
+    gap: float = 1e-4  # relative to the cost; no control with a larger one is `solved`
 
     def __post_init__(self) -> None:
         require(self.max_iterations >= 0, "stop.max_iterations", self.max_iterations, "0 or more")
-        for name in ("max_seconds", "endpoint_error", "constraint_error", "stationarity", "cost_error"):
+        for name in ("max_seconds", "endpoint_error", "constraint_error", "stationarity", "cost_error", "gap"):
             require(getattr(self, name) > 0, f"stop.{name}", getattr(self, name), "positive")
 
 

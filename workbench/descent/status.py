@@ -19,6 +19,7 @@ class Ending(NamedTuple):
 
     status: Status
     reason: str
+    advice: str = ""  # in place of the usual one for the status
 
 
 INTERRUPTED = Ending(Status.INTERRUPTED, "Stopped by a signal.")

@@ -24,23 +24,23 @@ from workbench.nodal.site import NodalSite
 from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
 from workbench.problem.control import Control
-from workbench.problem.model import Problem
+from workbench.verification.verifier import Verifier
 
 
 class NodalForm:
     """The functional I(x, z, u), with x, z and u independent and kept by their values at the nodes of a mesh."""
 
     def __init__(
-        self, problem: Problem, components: Components, settings: Settings, warm_start: Control | None
+        self, verifier: Verifier, components: Components, settings: Settings, warm_start: Control | None
     ) -> None:
         self._components, self._settings = components, settings
-        self._model = model = Transcription(problem, settings.steepest)
+        self._model = model = Transcription(verifier.problem, settings.steepest)
         grid = Grid(components.interpolation, model.span, settings.mesh.cells)
         point = starting_point(model, grid.nodes, settings.steepest.start == "rest", warm_start)
         # The start on the present mesh, to return to when weak weights let the descent run away.
         self._haven = Functional.plain(model, grid, asdict(settings.weights)).at(point)
         self._site = NodalSite(self._haven, first_sight(settings.steepest), self._nearest)
-        self._review = Review(model, settings)
+        self._review = Review(model, settings, verifier)
         self._memory: dict[str, Any] = {}
         self._direction = np.zeros_like(point)
 

@@ -17,6 +17,7 @@ from workbench.nodal.reading import certificate_of
 from workbench.nodal.site import NodalSite
 from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
 from workbench.nodal.trial import Trial, falls_without_limit, trial_of, true_totals
+from workbench.verification.verifier import Verifier
 
 # Settled: ‖G‖ is within this factor of the violation, so that more descent at these weights would be wasted.
 _SETTLED = 3.0
@@ -44,7 +45,8 @@ _HOPELESS, _CONVINCING_CELLS, _STEADY = 1e3, 80, 0.01
 class Review:
     """Watches one descent. `tolerance` is the violation below which a term counts as met."""
 
-    def __init__(self, model: Transcription, settings: Settings) -> None:
+    def __init__(self, model: Transcription, settings: Settings, verifier: Verifier) -> None:
+        self._verifier = verifier
         self._model, self._settings, self._stop = model, settings, settings.stop
         self._has_cost = model.problem.has_cost
         self.tolerance = _tolerance(model, settings)
@@ -116,14 +118,14 @@ class Review:
             self._learn_from(trial, site)
             return None
         if not self._has_cost:
-            return Ending(Status.SOLVED, "The control meets every constraint.")
+            return Ending(Status.SOLVED, "")
         if max(site.stationarity, self._violations[-1]) > stop.stationarity or not self._is_borne_out(trial, site):
             return None
         stationarity, certificate = certificate_of(here, stop)
         if stationarity > stop.stationarity:
             return None
-        caveat = "" if certificate.exhaustive else " Too many kinks meet to try every vertex, so they were searched."
-        return Ending(Status.SOLVED, f"The minimum condition holds and the control meets every constraint.{caveat}")
+        caveat = "" if certificate.exhaustive else "Too many kinks meet to try every vertex, so they were searched."
+        return Ending(Status.SOLVED, caveat)
 
     def _mesh_is_final(self, site: NodalSite) -> bool:
         """With a cost, each mesh is descended on until it has no more to give, and then doubled if that still pays."""

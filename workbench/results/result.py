@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,7 +33,10 @@ class Result:
     """The control that a run found, and what the true system does under it.
 
     `cost`, `final_state` and the errors come from integration, and are NaN where that broke down.
-    `seconds` leaves out `compile_seconds`. `config` holds the components and every setting.
+    `gap` is by how much, at most, another admissible control can lower the cost: a bound if `gap_is_bound`, else an
+    estimate near this control, and NaN where none was measured.
+    `seconds` leaves out `compile_seconds` and includes `check_seconds`, the time spent on gaps.
+    `config` holds the components and every setting.
     """
 
     problem: Problem
@@ -55,6 +59,11 @@ class Result:
     _trajectory: Mapping[str, Floats]
     _trace: Sequence[Mapping[str, float]]
     _snapshots: Mapping[int, Control] = field(default_factory=dict)
+    gap: float = math.nan
+    gap_is_bound: bool = False
+    check_seconds: float = math.nan
+    # The columns of gap.csv: `t`, and the gap's `density` for each unit of time. Empty where there is no gap.
+    _gap_over_time: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def trace(self) -> pd.DataFrame:

@@ -16,6 +16,9 @@ from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.simulation.scales import scales_of
 from workbench.simulation.simulate import Simulation, simulate
+from workbench.verification.gap import Gap
+from workbench.verification.shortfall import shortfall_of
+from workbench.verification.verifier import Finding, Verifier
 
 _ADVICE = {
     Status.INFEASIBLE: "No solution lies near this control: allow more time or wider bounds, or give another guess.",
@@ -29,12 +32,20 @@ _MISSES_NAMED = 3
 
 
 def judge(
-    problem: Problem, stop: Stop, config: Mapping[str, Any], ending: Ending, best: Outcome | None, history: History
+    verifier: Verifier, stop: Stop, config: Mapping[str, Any], ending: Ending, best: Outcome | None, history: History
 ) -> Result:
     """The result of a run that ended so; `best` is None if it ended before it had a point."""
+    problem = verifier.problem
     best = best or Outcome(_idle_control(problem), math.nan, math.nan, None)
-    simulation = simulate(problem, best.control)
-    status, message = _verdict(problem, stop, ending, simulation)
+    if ending.status in (Status.INTERRUPTED, Status.UNBOUNDED, Status.FAILED):
+        # A signal must not wait for the gap, and the others have none.
+        found = Finding(best.control, simulate(problem, best.control), False, Gap(math.nan), 0.0)
+    else:
+        found = verifier.examine(best.control)
+        if verifier.best and not found.is_admissible:
+            found, best = verifier.best, Outcome(verifier.best.control, math.nan, math.nan, None)
+    simulation, (status, message) = found.simulation, _verdict(problem, stop, ending, found)
+    gap = Gap(math.nan) if status is Status.INFEASIBLE else found.gap
     return Result(
         problem=problem,
         status=status,
@@ -55,25 +66,57 @@ def judge(
         _trajectory=_trajectory(problem, simulation, best.certificate),
         _trace=history.rows,
         _snapshots=history.snapshots,
+        gap=gap.value,
+        gap_is_bound=gap.is_bound,
+        check_seconds=verifier.seconds,
+        _gap_over_time={"t": gap.times, "density": gap.density} if len(gap.times) else {},
     )
 
 
-def _verdict(problem: Problem, stop: Stop, ending: Ending, simulation: Simulation) -> tuple[Status, str]:
-    status, reason = ending
-    if status is Status.SOLVED and simulation.meets(stop):
-        scope = "" if problem.has_cost else " With no cost the functional's least value is zero, so this is global."
-        return status, reason + scope + _leniency(simulation)
+def _verdict(problem: Problem, stop: Stop, ending: Ending, found: Finding) -> tuple[Status, str]:
+    (status, reason, advice), simulation = ending, found.simulation
+    if status is Status.SOLVED and found.is_solution:
+        sentences = ["The control meets every constraint.", _standing(problem, found), reason, _leniency(stop, found)]
+        return status, " ".join(filter(None, sentences))
     if status is Status.SOLVED:
         status = Status.FAILED if simulation.breakdown else Status.STALLED
         reason = "The descent converged, but the true system does not bear its control out."
-    sentences = [reason, simulation.breakdown or _shortfall(stop, simulation), _ADVICE[status]]
+    if status is Status.INFEASIBLE:
+        if found.is_admissible or not (shortfall := shortfall_of(problem, found.control)).is_due:
+            status = Status.STALLED
+            reason = "The descent could not meet the constraints, though nothing shows them to be out of reach."
+        elif shortfall.is_proven:
+            advice = "No control can meet them, since they are convex: allow more time or wider bounds."
+    far = gap_in_words(found) if found.is_admissible and problem.has_cost else ""
+    sentences = [reason, simulation.breakdown or _shortfall(stop, simulation), far, advice or _ADVICE[status]]
     return status, " ".join(filter(None, sentences))
 
 
-def _leniency(simulation: Simulation) -> str:
-    """What only a loosened tolerance lets pass, such as that of one of the paper's examples."""
-    unmet = simulation.unmet(Stop())
-    return f" This run's tolerances are looser than the default: {unmet[0].text}." if unmet else ""
+def gap_in_words(found: Finding) -> str:
+    gap, cost = found.gap, abs(found.simulation.cost)
+    if math.isnan(gap.value):
+        return "Its gap could not be measured."
+    if gap.value == math.inf:
+        return "Its gap is infinite: the Hamiltonian falls without limit in a control."
+    amount = f"{gap.value:.2g}" + (f" ({gap.value / cost:.1g} of the cost)" if gap.value < cost else "")
+    if gap.is_bound:
+        return f"No admissible control costs less by more than the gap, {amount}."
+    ranges = "".join(f", with {name} tried from {low:.3g} to {high:.3g}" for name, (low, high) in gap.reach.items())
+    return f"The gap, an estimate of what a control near it could save, is {amount}{ranges}."
+
+
+def _standing(problem: Problem, found: Finding) -> str:
+    if not problem.has_cost:
+        return "With no cost the gap is zero, so this is global."
+    return gap_in_words(found) + " The problem is convex, so the minimum is global." * found.gap.is_bound
+
+
+def _leniency(stop: Stop, found: Finding) -> str:
+    """The loosened tolerances, such as those of `steepest` and of the paper's examples."""
+    loose = [miss.text for miss in found.simulation.unmet(Stop())[:1]]
+    if stop.gap > Stop.gap and found.allowed:
+        loose.append(f"the gap may be {stop.gap:g} of the cost")
+    return f"This run's tolerances are looser than the default: {'; '.join(loose)}." if loose else ""
 
 
 def _shortfall(stop: Stop, simulation: Simulation) -> str:

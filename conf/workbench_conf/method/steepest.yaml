@@ -10,6 +10,7 @@ defaults:
 stop:
   max_iterations: 20000
   stationarity: 1.0e-3
+  gap: 5.0e-3
 weights:
   dynamics: 4.0
   endpoint: 4.0

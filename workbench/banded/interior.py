@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
-from workbench.collocation.riccati import factorise, sweep
-from workbench.collocation.rows import Sparse, centre, follow, measure, move, pull, stiffen
+from workbench.banded.riccati import factorise, sweep
+from workbench.banded.rows import Sparse, centre, follow, measure, move, pull, stiffen
 from workbench.compiled import inner_kernel, kernel, summing_kernel
 
 _MOST_ITERATIONS = 100

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
-from workbench.collocation.interior import Packed, minimise
-from workbench.collocation.rows import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse
+from workbench.banded.interior import Packed, minimise
+from workbench.banded.rows import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse
 from workbench.compiled import inner_kernel, kernel
 
 # The columns of `Staged.limits`.

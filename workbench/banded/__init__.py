@@ -1,0 +1,1 @@
+"""Quadratic programmes that are banded in time. Nothing here knows of control."""

@@ -1,0 +1,61 @@
+"""The linearised system along the true trajectory, and its adjoint: p' = -∂/∂x of the Lagrangian."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.verification.lobatto import NODES, STAGES, WEIGHTS
+
+_ADJOINT_STAGES = STAGES.T * WEIGHTS / WEIGHTS[:, None]
+# The entries of the linear systems that are solved at once.
+_BATCH = 4_000_000
+
+
+class Costates(NamedTuple):
+    at_nodes: Floats  # (intervals, nodes, states)
+    at_start: Floats
+    errors: Floats  # (intervals,): a rough error of each interval's polynomial, relative to the largest costate
+
+
+def responses(widths: Floats, jacobian: Floats) -> Floats:
+    """How the states at the nodes follow from those at the start of their interval and the controls at its nodes.
+
+    `jacobian` is that of the rates, (intervals, nodes, states, states + controls).
+    """
+    intervals, nodes, n, variables = jacobian.shape
+    driven = np.einsum("k,jl,klab->kjalb", widths, STAGES, jacobian[..., n:]).reshape(
+        intervals, nodes, n, nodes * (variables - n)
+    )
+    given = np.concatenate([np.broadcast_to(np.eye(n), (intervals, nodes, n, n)), driven], axis=3)
+    return _stages(widths, STAGES, jacobian[..., :n], given)
+
+
+def costates_of(widths: Floats, slopes: Floats, onward: Floats, forces: Floats, jumps: Floats) -> Costates:
+    """Integrate backwards from zero.
+
+    `slopes` are the rates' derivatives by the states and `onward` the states' part of `responses`. `forces` are the
+    other terms of the Lagrangian's derivative at the nodes, and `jumps` are added at the end of each interval.
+    """
+    gathered = np.einsum("k,j,kja,kjab->kb", widths, WEIGHTS, forces, onward)
+    arriving, costate = np.empty(jumps.shape), np.zeros(jumps.shape[1])
+    for k in range(len(widths) - 1, -1, -1):
+        arriving[k] = costate = costate + jumps[k]
+        costate = costate @ onward[k, -1] + gathered[k]
+    given = arriving[:, None] + widths[:, None, None] * (_ADJOINT_STAGES @ forces)
+    at_nodes = _stages(widths, _ADJOINT_STAGES, slopes.mT, given[..., None])[..., 0]
+    # The method's polynomial starts beside the arriving value, by as much as it fails to solve the equation.
+    errors = np.abs(at_nodes[:, -1] - arriving).max(axis=1) / (np.abs(at_nodes).max() or 1.0)
+    return Costates(at_nodes, costate, errors)
+
+
+def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Floats:
+    """Solve Y_j = given_j + width·Σ_l table_jl·slopes_l·Y_l on every interval."""
+    found, size = np.empty(given.shape), len(NODES) * slopes.shape[2]
+    step = max(_BATCH // size**2, 1)
+    for part in (slice(first, first + step) for first in range(0, len(widths), step)):
+        system = np.einsum("kjl,klab->kjalb", -widths[part, None, None] * table, slopes[part]).reshape(-1, size, size)
+        system += np.eye(size)
+        solved = np.linalg.solve(system, given[part].reshape(len(system), size, -1))
+        found[part] = solved.reshape(found[part].shape)
+    return found

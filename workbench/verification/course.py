@@ -1,0 +1,102 @@
+"""The true system under a control, sampled on a grid of the verification's own."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+from workbench.problem.control import Control
+from workbench.problem.model import Problem
+from workbench.simulation.scales import scales_of
+from workbench.simulation.simulate import TOLERANCE, follow
+from workbench.simulation.stepper import Pieces
+from workbench.simulation.timed_kinks import timed_kinks
+from workbench.verification.lagrangian import lagrangians_of
+from workbench.verification.lobatto import SAMPLES
+
+_FEWEST_INTERVALS = 32
+# Two edges closer than this share of the horizon are one.
+_SAME_TIME = 1e-12
+# A switching function within this share of its range is on its kink, and its sign is noise.
+_ON_KINK = 1e-7
+# A quantity that hardly moves under this control is still given this share of its size from the data.
+_LEAST_SHARE = 1e-3
+
+
+class Samples(NamedTuple):
+    """The inputs and the outputs of a Lagrangian, (intervals, samples, ...). At the end there is one of each."""
+
+    inputs: Floats
+    values: Floats
+
+
+class Course(NamedTuple):
+    edges: Floats
+    path: Samples
+    end: Samples
+    sizes: Floats  # the range of each state and integral, and the largest size of each control
+
+    @property
+    def widths(self) -> Floats:
+        return np.diff(self.edges)
+
+    @property
+    def times(self) -> Floats:
+        return self.path.inputs[..., -2]
+
+
+def first_edges(problem: Problem, control: Control) -> Floats:
+    """The control's rows and the kinks in time, with no long interval between them."""
+    horizon = float(control.times[-1])
+    edges = with_edges(np.unique(control.times), timed_kinks(problem, horizon))
+    return divided(edges, np.ceil(np.diff(edges) / horizon * _FEWEST_INTERVALS - 1e-6).astype(np.int64))
+
+
+def with_edges(edges: Floats, times: Floats) -> Floats:
+    after = np.clip(edges.searchsorted(times), 1, len(edges) - 1)
+    apart = np.minimum(times - edges[after - 1], edges[after] - times) > _SAME_TIME * edges[-1]
+    return np.union1d(edges, times[apart])
+
+
+def divided(edges: Floats, parts: Ints) -> Floats:
+    """The edges after each interval is cut into that many equal parts."""
+    parts = np.where(np.diff(edges) > _SAME_TIME * edges[-1] * parts, np.maximum(parts, 1), 1)
+    return np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), edges)
+
+
+def course_of(problem: Problem, control: Control, edges: Floats) -> Course | None:
+    """`edges` include the control's rows. None if the system breaks down, or a formula has no value on the way."""
+    (path, end), count, scales = lagrangians_of(problem), len(problem.states), scales_of(problem)
+    times = edges[:-1, None] + np.diff(edges)[:, None] * SAMPLES
+    times[:, -1] = edges[1:]
+    rows = control.times.searchsorted(edges[:-1], "right") - 1
+    shares = ((times - control.times[rows, None]) / np.diff(control.times)[rows, None])[..., None]
+    controls = control.values[rows, None] + shares * np.diff(control.values, axis=0)[rows, None]
+    flat = (times[:, 1:].size, len(problem.controls))
+    pieces = Pieces(np.append(0.0, times[:, 1:]), controls[:, :-1].reshape(flat), controls[:, 1:].reshape(flat))
+    start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
+    reached = np.delete(np.vstack([start, follow(problem, pieces, start, TOLERANCE).ends]), count, axis=1)
+    states = reached[(len(SAMPLES) - 1) * np.arange(len(times))[:, None] + np.arange(len(SAMPLES))]
+    inputs = np.concatenate([states, controls, times[..., None], np.full((*times.shape, 1), edges[-1])], axis=2)
+    last = np.append(reached[-1], [edges[-1]] * 2)[None, None]
+    along, at_end = Samples(inputs, path.values.by_rows(inputs)), Samples(last, end.values.by_rows(last))
+    if not all(np.isfinite(array).all() for array in (*along, *at_end)):
+        return None
+    sizes = np.append(np.ptp(reached, axis=0), np.abs(control.values).max(axis=0))
+    typical = np.concatenate([scales.states, scales.integrals, scales.controls])
+    return Course(edges, along, at_end, np.maximum(sizes, _LEAST_SHARE * typical))
+
+
+def crossings(problem: Problem, course: Course) -> Floats:
+    """The times at which a switching function changes sign inside an interval."""
+    switches = course.path.values[..., lagrangians_of(problem)[0].outputs.switches]
+    clear = np.abs(switches) > _ON_KINK * np.abs(switches).max(axis=(0, 1))
+    changes = (switches[:, :-1] * switches[:, 1:] < 0) & clear[:, :-1] & clear[:, 1:]
+    intervals, samples, kinks = np.nonzero(changes)
+    # By the parabola through a third sample.
+    near = np.stack([samples, samples + 1, np.where(samples > 0, samples - 1, 2)])
+    (t0, t1, t2), (s0, s1, s2) = course.times[intervals, near], switches[intervals, near, kinks]
+    slope = (s1 - s0) / (t1 - t0)
+    bend, root = ((s2 - s0) / (t2 - t0) - slope) / (t2 - t1), t0 - s0 / slope
+    times: Floats = np.clip(root - bend * (root - t0) * (root - t1) / slope, t0, t1)
+    return times

@@ -1,0 +1,121 @@
+"""The gap: by how much, at most, another admissible control can lower the cost.
+
+With p the costates along the true trajectory and H = L + p·f + μ·g, it is
+
+    ∫ [H(u) - least H(v) over the admissible v] dt + what the multipliers leave slack.
+
+In a convex problem that bounds the distance from the optimum by weak duality, whatever the multipliers are. Elsewhere
+it measures Pontryagin's condition.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+from workbench.problem.control import Control
+from workbench.problem.model import Problem
+from workbench.verification.course import Course, course_of, crossings, divided, first_edges, with_edges
+from workbench.verification.lagrangian import lagrangians_of
+from workbench.verification.reckoning import Reckoning, reckon
+
+_MOST_ROUNDS = 6
+# Another round is worth its time while the last one has cut the gap to this share.
+_PROGRESS = 0.7
+# The costates count as resolved when the mean of their errors over time is below this.
+_RESOLVED = 1e-3
+# An interval spans at most this many radians of a mode that does not die out.
+_MOST_RADIANS = 0.7
+# Intervals times the square of their variables; about a gigabyte.
+_MOST_ENTRIES = 1.5e7
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """`value` is infinite where the Hamiltonian has no least value, and NaN where the true system breaks down.
+
+    Arrays are over `times`, in which a repeated time marks a jump.
+    """
+
+    value: float
+    is_bound: bool = False
+    reach: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the controls tried within less than bounds
+    times: Floats = field(default_factory=lambda: np.empty(0))
+    density: Floats = field(default_factory=lambda: np.empty(0))  # of the gap, for each unit of time
+    costates: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    minimisers: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the Hamiltonian
+
+
+@np.errstate(all="ignore")
+def gap_of(problem: Problem, control: Control, enough: float) -> Gap:
+    """The least gap that a few rounds of better multipliers and finer grids find. One below `enough` ends them."""
+    course = _first_course(problem, control)
+    best: Reckoning | None = None
+    last: Reckoning | None = None
+    for _ in range(_MOST_ROUNDS):
+        if course is None:
+            break
+        last = reckon(problem, course, last, enough)
+        resolved = last.costate_errors @ course.widths <= _RESOLVED * course.edges[-1]
+        if resolved:
+            stalls = best is not None and not last.gap < _PROGRESS * best.gap
+            best = last if best is None or last.gap < best.gap else best
+            if stalls or best.gap <= enough:
+                break
+        course = course_of(problem, control, _finer(problem, last, enough))
+    if best is None:
+        return Gap(math.nan)
+    samples = best.course.times.size
+    return Gap(
+        best.gap,
+        best.is_bound,
+        best.reach,
+        best.course.times.ravel(),
+        best.density.ravel(),
+        best.multipliers[..., : len(problem.states)].reshape(samples, -1),
+        best.minimisers.reshape(samples, -1),
+    )
+
+
+def _first_course(problem: Problem, control: Control) -> Course | None:
+    course = course_of(problem, control, first_edges(problem, control))
+    if course is None:
+        return None
+    parts = _affordable(problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS))
+    edges = with_edges(divided(course.edges, parts), crossings(problem, course))
+    return course if len(edges) == len(course.edges) else course_of(problem, control, edges)
+
+
+def _fastest_lasting_rate(problem: Problem, course: Course) -> Floats:
+    """On each interval, of the modes that swing or grow. The method would damp one that its steps do not resolve."""
+    path, count = lagrangians_of(problem)[0], len(problem.states)
+    probes = np.unique(np.linspace(0, len(course.widths) - 1, 9).astype(int))
+    inputs, values = (array[probes, 3] for array in course.path)
+    sides = np.copysign(1.0, values[:, path.outputs.switches])
+    entries, (rows, columns) = path.jacobian(np.hstack([inputs, sides, 0 * sides])), path.pattern
+    own, slopes = (rows < count) & (columns < count), np.zeros((len(probes), count, count))
+    slopes[:, rows[own], columns[own]] = entries[:, own]
+    modes = np.linalg.eigvals(slopes[:1] if (slopes == slopes[0]).all() else slopes)
+    rates = np.where(modes.real > -0.3 * np.abs(modes), np.abs(modes), 0.0).max(axis=1) + 0 * probes
+    return np.interp(np.arange(len(course.widths)), probes, rates)
+
+
+def _finer(problem: Problem, last: Reckoning, enough: float) -> Floats:
+    course = last.course
+    errors = last.costate_errors * course.widths / course.edges[-1]
+    # Both fall about as the cube of the width, or faster.
+    excess = np.maximum(errors / (0.1 * _RESOLVED), last.by_interval / max(0.3 * enough, 1e-3 * last.gap))
+    parts = np.clip(
+        np.ceil(np.cbrt(np.nan_to_num(excess) * len(errors)) - 0.2), 1, np.where(errors > 0.1 * _RESOLVED, 8, 4)
+    )
+    return with_edges(divided(course.edges, _affordable(problem, parts)), crossings(problem, course))
+
+
+def _affordable(problem: Problem, parts: Floats) -> Ints:
+    path = lagrangians_of(problem)[0]
+    variables = len(path.states) + 4 * (len(path.controls) + min(len(path.signed.sides), 32)) + 10
+    spare = max(_MOST_ENTRIES / variables**2 - len(parts), 0.0)
+    extra = np.maximum(parts - 1, 0)
+    return 1 + (extra * min(1.0, spare / max(extra.sum(), 1))).astype(np.int64)

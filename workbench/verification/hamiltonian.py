@@ -1,0 +1,100 @@
+"""The Hamiltonian as a function of the controls, in which everything else is a number at each sample."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.calculus.derivative import gradient, gradients
+from workbench.calculus.graph import ONE, ZERO, Node, Op, depending_on, in_order, substitute, symbol, symbols_in
+from workbench.calculus.tape import record
+from workbench.calculus.terms import terms, total
+from workbench.problem.model import Problem
+from workbench.verification.expansion import Expansion
+from workbench.verification.lagrangian import lagrangians_of
+from workbench.verification.shape import shape_of
+
+
+class Section:
+    """The terms of the Hamiltonian that some controls move, and the constraints that test their values.
+
+    `quadratic` says that they are a·v² + b·v in one control; `fixed` then gives a and b.
+    """
+
+    def __init__(self, hamiltonian: "Hamiltonian", formula: Node, moved: Sequence[int]) -> None:
+        lagrangian = hamiltonian.lagrangian
+        self.moved, variables = list(moved), [lagrangian.controls[index] for index in moved]
+        parts = terms(formula, variables)
+        parts.pop(ONE, None)
+        reads = lagrangian.reads[lagrangian.outputs.limits]
+        self.tests = np.flatnonzero(reads[:, self.moved].any(axis=1) & hamiltonian.tested[len(moved) > 1])
+        outputs = [total(parts), *(lagrangian.formulas[lagrangian.outputs.limits][test] for test in self.tests)]
+        square, line = variables[0] ** 2, variables[0]
+        self.quadratic = len(moved) == len(outputs) == 1 and parts.keys() <= {square, line}
+        varying = depending_on(outputs, variables)
+        used = [arg for node in in_order(outputs) if node in varying for arg in node.args]
+        fixed = [
+            node for node in dict.fromkeys([*used, *outputs]) if node not in varying and node.op is not Op.CONSTANT
+        ]
+        names = [symbol(f"<fixed {index}>") for index in range(len(fixed))]
+        self.at = record(substitute(outputs, dict(zip(fixed, names, strict=True))), [*variables, *names])
+        self.fixed = record(
+            [parts.get(square, ZERO), parts.get(line, ZERO)] if self.quadratic else fixed, hamiltonian.inputs
+        )
+
+
+class Hamiltonian:
+    """L + p·f, and the constraints and kinks that are priced times their multipliers.
+
+    Its inputs are the Lagrangian's arguments, which kinks are live, the multipliers, and the outputs at the control.
+    `is_separable` says that no term joins a state to a control, which a bound needs.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.lagrangian = lagrangian = lagrangians_of(problem)[0]
+        signed, outputs, convex = lagrangian.signed, lagrangian.outputs, shape_of(problem).convex
+        live = [symbol(f"<live {index}>") for index in range(len(signed.sides))]
+        now = [symbol(f"<root {index}>") for index in range(outputs.roots.stop - outputs.roots.start)]
+        self.inputs = [*lagrangian.inputs, *signed.sides, *signed.excesses, *live, *lagrangian.multipliers, *now]
+        meaning = dict.fromkeys(signed.sides, ZERO)
+        for index, kink in enumerate(zip(signed.switches, signed.sides, signed.excesses, live, strict=True)):
+            (switch,), side, excess, is_live = substitute(kink[:1], meaning), *kink[1:]
+            share = is_live if lagrangian.priced[outputs.switches][index] else ZERO
+            meaning[excess] = share * (side * switch + excess) + (1 - share) * abs(switch)
+        counted = lagrangian.priced.copy()
+        counted[: outputs.cost + 1] = True
+        weights = [weight if there else ZERO for weight, there in zip(lagrangian.multipliers, counted, strict=True)]
+        whole = sum((w * part for w, part in zip(weights, [*signed.formulas, *signed.switches], strict=True)), ZERO)
+        slopes = gradients(gradient(whole, lagrangian.controls), [*lagrangian.controls, *lagrangian.states])
+        self.is_separable = all(column < len(slopes) for row in slopes for column in row)
+        if not convex:
+            # With no bound to be had, the Hamiltonian keeps the curvature that its squares have in the controls.
+            whole = sum(
+                ((root - old) ** 2 for root, old in zip(signed.formulas[outputs.roots], now, strict=True)), whole
+            )
+        parts = terms(substitute([whole], meaning)[0], lagrangian.controls)
+        parts.pop(ONE, None)
+
+        priced, reads = lagrangian.priced[outputs.limits], lagrangian.reads[outputs.limits]
+        joined = [symbols_in([term]) for term in parts]
+        joined += [symbols_in([formula]) for formula in np.array(lagrangian.formulas[outputs.limits], object)[~priced]]
+        joined = [group for group in joined if len(group.intersection(lagrangian.controls)) > 1]
+        coupled = [index for index, control in enumerate(lagrangian.controls) if any(control in g for g in joined)]
+        # Along one axis a priced inequality may be tested too, which keeps out a far value that only H would like.
+        alone = (reads.sum(axis=1) == 1) & ~reads[:, coupled].any(axis=1) & (np.not_equal(*lagrangian.allowed))
+        self.tested = (~priced | (alone & (not convex)), ~priced)
+        self.axes = [Section(self, total(parts), [index]) for index in range(len(lagrangian.controls))]
+        self.coupled = Section(self, total(parts), coupled) if coupled else None
+
+    def inputs_at(self, expansion: Expansion, multipliers: Floats) -> Floats:
+        """(inputs, samples)."""
+        live = np.broadcast_to(expansion.live[:, None], expansion.sides.shape)
+        roots = expansion.values[..., self.lagrangian.outputs.roots]
+        inputs = np.concatenate([expansion.arguments, live, multipliers, roots], axis=2)
+        return np.ascontiguousarray(inputs.reshape(-1, len(self.inputs)).T)
+
+
+@lru_cache(maxsize=8)
+def hamiltonian_of(problem: Problem) -> Hamiltonian:
+    return Hamiltonian(problem)

@@ -1,0 +1,62 @@
+"""What the form of a problem proves about it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.calculus.convexity import Curvature, curvatures
+from workbench.calculus.graph import ONE, Node, Op, symbol
+from workbench.calculus.ranges import Range
+from workbench.calculus.terms import terms, with_completed_squares
+from workbench.problem.model import HORIZON, TIME, Interval, Problem
+from workbench.simulation.scales import inputs_of, rates_of
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The costs are the problem's, with their quadratic forms written as squares."""
+
+    rates: list[Node]  # of the states and then of the constrained integrals
+    running_cost: Node
+    final_cost: Node
+    clock: dict[Node, Range]  # the ranges of the time and the horizon
+    convex: bool  # so every local minimum is global
+    nonconvex_controls: list[int]  # whatever the costates, the Hamiltonian is convex in each other one, on an interval
+    constant_cost: float  # the part of the cost that is a mere number
+
+
+@lru_cache(maxsize=8)
+def shape_of(problem: Problem) -> Shape:
+    count, (*variables, _, _) = len(problem.states), inputs_of(problem)
+    centre = dict(zip(variables, [*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)], strict=True))
+    rates = rates_of(problem)
+    running, final = (with_completed_squares(cost, centre) for cost in (rates.pop(count), problem.final_cost))
+    clock = {TIME: (0.0, problem.horizon.high), HORIZON: (problem.horizon.low, problem.horizon.high)}
+    paths = [constraint.formula for constraint in problem.path_constraints]
+    allowed = [constraint.allowed for constraint in (*problem.integral_constraints, *problem.path_constraints)]
+
+    def is_convex(among: list[Node], affine: int) -> bool:
+        """Whether the problem is convex in these variables, if its first `affine` rates have to be affine for that."""
+        *found, at_end, along = curvatures([*rates, *paths, final, running], among, clock)
+        limited = zip(found[affine:], allowed[affine - count :], strict=True)
+        holds = all(rate.affine for rate in found[:affine]) and all(keeps_convex(*pair) for pair in limited)
+        return holds and at_end.convex and along.convex
+
+    convex = problem.horizon.is_point and is_convex(variables, count)
+    controls = [] if convex else list(enumerate(map(symbol, problem.controls)))
+    nonconvex = [index for index, control in controls if not is_convex([control], len(rates))]
+    constant = _number_in(final, problem) + (
+        _number_in(running, problem) * problem.horizon.low if problem.horizon.is_point else 0.0
+    )
+    return Shape(rates, running, final, clock, convex, nonconvex, constant)
+
+
+def keeps_convex(curvature: Curvature, allowed: Interval) -> bool:
+    """Whether holding a formula of this curvature within `allowed` leaves a convex set."""
+    return (curvature.convex or allowed.high == np.inf) and (curvature.concave or allowed.low == -np.inf)
+
+
+def _number_in(cost: Node, problem: Problem) -> float:
+    number = terms(cost, inputs_of(problem)).get(ONE)
+    return float(number.payload) if number is not None and number.op is Op.CONSTANT else 0.0

@@ -1,0 +1,73 @@
+"""What a control has earned on the true system."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from workbench.compiled import preparation_seconds
+from workbench.problem.control import Control
+from workbench.problem.model import Problem
+from workbench.simulation.simulate import Simulation, Tolerances, simulate
+from workbench.verification.allowance import allowance
+from workbench.verification.gap import Gap, gap_of
+
+
+class Demands(Tolerances, Protocol):
+    @property
+    def gap(self) -> float: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """`allowed` is the largest gap that is small beside this control's cost."""
+
+    control: Control
+    simulation: Simulation
+    is_admissible: bool
+    gap: Gap
+    allowed: float
+
+    @property
+    def is_solution(self) -> bool:
+        return self.is_admissible and self.gap.value <= self.allowed
+
+
+class Verifier:
+    """Judges the controls of one run. `best` is the cheapest admissible one, and `seconds` the time spent on gaps."""
+
+    def __init__(self, problem: Problem, demands: Demands) -> None:
+        self.problem, self.demands = problem, demands
+        self.best: Finding | None = None
+        self.seconds = 0.0
+        self._last: Finding | None = None
+
+    def admits(self, control: Control) -> bool:
+        return simulate(self.problem, control).meets(self.demands)
+
+    @np.errstate(all="ignore")
+    def examine(self, control: Control) -> Finding:
+        for known in (self._last, self.best):
+            if known and _same(known.control, control):
+                return known
+        simulation, began = simulate(self.problem, control), time.perf_counter() - preparation_seconds()
+        if simulation.breakdown:
+            gap, allowed = Gap(math.nan), 0.0
+        elif not self.problem.has_cost:
+            gap, allowed = Gap(0.0, is_bound=True), 0.0
+        else:
+            allowed = allowance(self.problem, control, simulation, self.demands.gap)
+            gap = gap_of(self.problem, control, allowed)
+        self.seconds += time.perf_counter() - preparation_seconds() - began
+        self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed)
+        if found.is_admissible and (
+            self.best is None or found.is_solution or simulation.cost < self.best.simulation.cost
+        ):
+            self.best = found
+        return found
+
+
+def _same(one: Control, other: Control) -> bool:
+    return np.array_equal(one.times, other.times) and np.array_equal(one.values, other.values)
