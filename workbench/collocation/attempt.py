@@ -9,7 +9,7 @@ import numpy as np
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
 from workbench.collocation.damping import Damping
-from workbench.collocation.estimate import estimate, margin_cost
+from workbench.collocation.estimate import estimate, margin_cost, parts_for_equalities
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
 from workbench.collocation.functional import Evaluation, Functional, Sizes
 from workbench.collocation.point import Joint, Point
@@ -22,6 +22,7 @@ from workbench.collocation.transcription import Formulas, Transcription
 from workbench.descent.settings import Settings
 from workbench.errors import DomainError
 from workbench.simulation.simulate import TOLERANCE
+from workbench.verification.verifier import Finding
 
 TERMS = ("endpoint", "path", "integral")
 # The first proximal term; a convex model needs next to none.
@@ -44,9 +45,12 @@ _MOST_MESHES = 30
 _MESHES_FOR_JUMPS = 6
 # The corrections converge if the drift is below this, whatever it does to the cost.
 _CORRECTABLE = 1e-3
-# One refinement that changes nothing may have missed the spot if the estimate is still this many times too high;
-# then a second must confirm it. Even so, the drift may be at most the next figure times what is allowed.
-_FAR_TOO_HIGH, _CALM_DRIFT = 30.0, 20.0
+# A refinement that changes nothing overrules the estimates, if the drift is at most this many times what is allowed.
+_CALM_DRIFT = 20.0
+# An attempt is given up when so many verifications in a row have not cut its least gap to this share.
+_FUTILE_CHECKS, _PROGRESS = 3, 0.7
+# What is left of the charge on roughness after a verification has failed, since it may be the cause.
+_SMOOTHING_LEFT = 0.1
 # A violation is known well enough once its error is below this share of it.
 _VIOLATION_ERROR = 0.02
 # A descent that is stuck far from any trajectory gets this many meshes.
@@ -76,7 +80,9 @@ class Attempt:
         """A `known` solution gives better sizes than the starting point does."""
         self._transcription, self._rule, self._settings = transcription, rule, settings
         self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
-        self.phase, self.meshes = Phase.DESCENDING, 1
+        self.phase, self.meshes, self._meshes_for_jumps = Phase.DESCENDING, 1, _MESHES_FOR_JUMPS
+        self._smoothing, self._gaps = 1.0, list[float]()
+        self.rejection: Finding | None = None  # of the control on this mesh, for its gap
         formulas = transcription.formulas_at(start[0])
         sample = (known.point, (known.inputs, known.outputs)) if known else (start[0], formulas)
         sizes = sizes_along(transcription, *sample, "rival" if known else "guess")
@@ -84,9 +90,9 @@ class Attempt:
         self.stage = self._stage(*start, formulas, sizes, damping, None)
         self.value = self.error = self.violation = math.inf
         self.settled = self._weights_rose = False
-        self._calm = 0  # refinements in a row that changed nothing
         self._audit: Audit
         self._errors: Floats  # by cell, as multiples of what is allowed in all
+        self._least_parts: Floats | float = 1.0
         self._switches: list[Switch] = []
         self._defects: list[float] = []  # after each correction
 
@@ -102,13 +108,15 @@ class Attempt:
     def after_step(self) -> None:
         """Move on to the next phase if the step calls for that."""
         ended = self._has_ended()
-        if self.phase is Phase.FINISHING:
+        if self.rejection:
+            self._learn_from(self.rejection)
+        elif self.phase is Phase.FINISHING:
             self._correct()
         elif not self.stage.last.step.solution.converged and self.stage.parts.defect > _LARGE_DEFECT and not ended:
             self._rejoin_the_system()
         elif ended:
             self._review()
-        elif outgrown(self.stage.functional.sizes, self.stage.parts.point):
+        elif outgrown(self.stage.functional.sizes, self.stage.parts.point, self._transcription.bounds):
             self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
 
     def refine(self) -> None:
@@ -118,12 +126,12 @@ class Attempt:
             errors[max(switch.first - 1, 0) : switch.end + 1] *= 1e-3
         growth = _SLOW_GROWTH if total * self._settings.stop.cost_error > _FAR_OFF else _GROWTH
         most = min(self._transcription.most_cells, math.ceil(len(errors) * growth)) - len(self._switches)
-        parts = parts_for(errors, max(_AIM, errors.sum() / _MOST_REDUCTION), most)
+        parts = parts_for(errors, max(_AIM, errors.sum() / _MOST_REDUCTION), most, self._least_parts)
         crossed = crossings(functional, point, self._audit.states)
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
         crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.joints[worst])
         edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
-        self.phase, self.meshes = Phase.DESCENDING, self.meshes + 1
+        self.phase, self.meshes, self.rejection, self._least_parts = Phase.DESCENDING, self.meshes + 1, None, 1.0
         self._move_to(carried_point(functional, point, edges, self._switches), joints)
 
     def finish(self) -> None:
@@ -164,17 +172,18 @@ class Attempt:
             allowed = wanted if has_cost else _CORRECTABLE
             change = abs(found.cost - self.value) / cost if has_cost and not self.violation else math.inf
         errors = found.drift + found.misfit * bool(has_cost or violation)
-        self._calm = self._calm + 1 if change <= allowed else 0
-        calm_needed = 2 if errors.sum() > _FAR_TOO_HIGH * allowed else 1
         most_drift = min(_CALM_DRIFT * allowed, max(allowed, _CORRECTABLE))
-        converged = self._calm >= calm_needed and found.drift.sum() <= most_drift
+        converged = change <= allowed and found.drift.sum() <= most_drift
         self._switches = (
             new_switches(functional, point, stage.last.programme.curvatures()) if has_cost or violation else []
         )
-        eventful = (self._switches and self.meshes <= _MESHES_FOR_JUMPS) or (
+        eventful = (self._switches and self.meshes <= self._meshes_for_jumps) or (
             change > allowed and len(vanished_cells(functional, point))
         )
         accurate = (converged or errors.sum() <= allowed) and not eventful and stage.parts.defect <= _LARGE_DEFECT
+        if accurate and not violation:
+            self._least_parts = parts_for_equalities(stage, self._audit, self._settings.stop.constraint_error)
+            accurate = self._least_parts.max() <= 1
         self.value, self.violation, self._errors = found.cost, violation, errors / allowed
         self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
         self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
@@ -208,6 +217,24 @@ class Attempt:
         self.phase = Phase.SPENT if self._is_final else Phase.COARSE
         # So that setbacks use up the meshes sooner than refinements do.
         self.meshes += 2
+
+    def _learn_from(self, rejection: Finding) -> None:
+        """Refine where the gap arises; if that has not helped before, everywhere."""
+        point, gap = self.stage.parts.point, rejection.gap
+        self._gaps.append(gap.value if gap.value >= 0 else math.inf)
+        shares = np.nan_to_num(np.diff(gap.until(point.edges))) if len(gap.times) else point.widths
+        self._errors = shares / shares.sum() * min(rejection.excess, _MOST_REDUCTION) if shares.sum() else 1.0 + shares
+        self._errors = 2 * np.nan_to_num(self._errors, nan=1.0)
+
+        def is_futile(checks: int) -> bool:
+            return len(self._gaps) > checks and not min(self._gaps[-checks:]) < _PROGRESS * min(self._gaps[:-checks])
+
+        self._least_parts, self._switches = 1.0 + 0.5 * is_futile(1), []
+        self._smoothing *= _SMOOTHING_LEFT
+        self._meshes_for_jumps = self.meshes + 2
+        self.value = rejection.simulation.cost - self._transcription.constant_cost
+        self.error = self._gaps[-1]
+        self.phase = Phase.SPENT if self._is_final or is_futile(_FUTILE_CHECKS) else Phase.COARSE
 
     def _violation(self) -> float:
         violation, defect = sum(self.stage.parts.violations.values()), self.stage.parts.defect
@@ -247,6 +274,8 @@ class Attempt:
             faces, joints = obstacles.faces(formulas[1][1]), joints.copy()
             corners = np.flatnonzero((faces[1:] != faces[:-1]).any(axis=1)) + 1
             joints[corners] = np.maximum(joints[corners], Joint.SWITCH)
-        functional = Functional(self._transcription, point.widths, joints, sizes, tied is not None)
+        # With no cost the charge is all that is minimised, and in the end it must go.
+        smoothing = self._smoothing * (tied is None or self._transcription.problem.has_cost)
+        functional = Functional(self._transcription, point.widths, joints, sizes, smoothing)
         functional.faces = faces
         return Stage(self._rule, functional, functional.with_formulas(point, *formulas), damping, tied)

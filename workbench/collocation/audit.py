@@ -41,7 +41,8 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
     passage = follow(transcription.problem, pieces, starts, tolerance)
     ends = passage.ends.reshape(cells, steps, -1)
     states = np.concatenate([point.states[:-1, None], ends[..., own]], axis=1)
-    cost_errors = ends[:, -1, count] - parts.outputs[0][..., transcription.states].sum(axis=1) / 2
+    constant = transcription.constant_rate * point.widths
+    cost_errors = ends[:, -1, count] - constant - parts.outputs[0][..., transcription.states].sum(axis=1) / 2
 
     old, by_cell = functional.corrections, (cells, steps, transcription.paths)
     new = old._replace(ends=states[:, -1] - point.states[:-1] - point.increments.sum(axis=1) / 2)

@@ -130,6 +130,9 @@ def add_sites(
             _spread(frame, block, cell, site, spread)
             for i in range(2 * n):
                 _add(spread[i % n], places.rise[site, i // n], increments[cell, i])
+            for i in range(n if places.last_only else 0):
+                for j in range(width + 1):
+                    spread[i, j] = qp.transition[cell, i, j]
             for i in range(size):
                 for j in range(width):
                     pushed[j] = 0.0

@@ -6,23 +6,19 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.collocation.audit import Audit
-from workbench.collocation.point import NODES_TO_ENDS, allows_jump
+from workbench.collocation.point import allows_jump
 from workbench.collocation.stage import Stage
 
 # An error in a state counts at least this much, so that the corrections converge where the costate is small.
 _STATE_ERROR_WEIGHT = 0.01
 # Where the Lagrangian is linear in a control, a poor fit is charged as if it had this curvature.
 _LEAST_CURVATURE = 0.1
-# And this many times more for constant or continuous controls, whose multipliers do not show an arc hidden in a cell.
-_RIGID_SHAPE = 100.0
 # The mean squared misfit of a line on a cell, from the change of slope and from a jump between neighbours.
 _BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
-_RAMP_GAIN = 0.3
 # A force below this, relative to the sizes, is the solver's noise.
 _UNFELT = 1e-6
-# From a cell's two multipliers to the ends of the line that they sample: bounds at its ends, kinks at its nodes.
-_BOUND_DENSITY = np.array([[4.0, -2.0], [-2.0, 4.0]])
-_KINK_DENSITY = 2 * NODES_TO_ENDS
+# An equality may use up this share of its tolerance.
+_EQUALITY_SHARE = 0.8
 
 
 class Estimate(NamedTuple):
@@ -49,9 +45,18 @@ def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Es
         felt[0, 0] = felt[-1, -1] = 0.0
         drift += _path_drift(stage, audit, felt.sum(axis=1))
     stiffness = np.abs(stage.last.programme.curvatures()) * sizes.controls**2 / unit
-    misfit = _misfit(stage, stiffness) + _hidden_arcs(stage, stiffness, sizes.cost / unit)
+    misfit = _misfit(stage, stiffness)
     drift, misfit = (np.where(np.isfinite(error), np.minimum(error, 1.0), 1 / len(drift)) for error in (drift, misfit))
     return Estimate(float(cost if np.isfinite(cost) and not violated else stage.parts.cost), drift, misfit)
+
+
+def parts_for_equalities(stage: Stage, audit: Audit, tolerance: float) -> Floats:
+    """No margin can help an equality, so cells must be so narrow that it holds between their nodes."""
+    (low, high), (lowest, highest) = stage.functional.transcription.path_limits, audit.extremes
+    allowed = _EQUALITY_SHARE * tolerance * np.minimum(stage.functional.sizes.paths, 1.0)
+    broken = np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0)[:, low == high]
+    parts: Floats = np.sqrt(broken.max(axis=1, initial=0.0))
+    return parts
 
 
 def margin_cost(stage: Stage) -> float:
@@ -71,9 +76,7 @@ def _path_drift(stage: Stage, audit: Audit, forces: Floats) -> Floats:
     broken = np.maximum(np.maximum(low - lowest, highest - high), 0.0)
     # Where no check feels the constraint, as when a corner is cut, its force is unknown.
     weights = np.where(forces * sizes < _UNFELT, 1.0, _STATE_ERROR_WEIGHT) / sizes
-    # No margin can help an equality, so there the mesh alone must bring the error within the tolerance.
-    weights = np.where(low < high, weights, 10 / np.minimum(sizes, 1.0) / len(broken))
-    drift: Floats = (forces * lost + weights * broken).sum(axis=1)
+    drift: Floats = (forces * lost + weights * broken) @ (low < high)
     return drift
 
 
@@ -93,44 +96,5 @@ def _misfit(stage: Stage, stiffness: Floats) -> Floats:
         squares[side] += (
             _BEND_MISFIT * np.minimum(np.abs(bends) * widths[side] ** 2, most) ** 2 + _JUMP_MISFIT * jumps**2
         )
-    least = _LEAST_CURVATURE * (1.0 if stage.functional.transcription.control_shape == "linear" else _RIGID_SHAPE)
-    misfit: Floats = (np.maximum(stiffness, least * widths / point.edges[-1]) * squares).sum(axis=1) / 4
+    misfit: Floats = (np.maximum(stiffness, _LEAST_CURVATURE * widths / point.edges[-1]) * squares).sum(axis=1) / 4
     return misfit
-
-
-def _hidden_arcs(stage: Stage, stiffness: Floats, conversion: float) -> Floats:
-    """The gain from an arc too short for its cell to show.
-
-    There a control rests on a bound or a kink, and the multiplier that holds it changes sign before the cell ends.
-    """
-    layout, duals = stage.layout, conversion * stage.multipliers.duals
-    lifted, cells = layout.blocks[0].places.lifted, len(duals)
-    if stage.functional.transcription.control_shape != "linear":
-        return np.zeros(cells)
-    on_bounds, controls = duals[:, layout.controls].reshape(cells, 2, -1), stage.parts.point.controls
-    # A ramp that is pressed against a bound would rather be a step.
-    pressure, rise = (
-        np.abs(on_bounds).max(axis=1),
-        np.abs(controls[:, 1] - controls[:, 0]) / stage.functional.sizes.controls,
-    )
-    gains: Floats = _RAMP_GAIN * (pressure * np.minimum(rise, pressure / (stiffness + 1e-300))).sum(axis=1)
-    gains += _gain_beyond(on_bounds, _BOUND_DENSITY, stiffness)
-    if len(lifted):
-        rows = duals[:, layout.kinks[0]].reshape(cells, 2, -1)[..., lifted]
-        excesses = duals[:, layout.excesses[0]].reshape(rows.shape)
-        resting = np.minimum(np.abs(rows), np.abs(excesses)) > _UNFELT * layout.frame.ridge[:, None, None]
-        positive = stage.last.programme.sides()[..., lifted] > 0
-        # One multiplier keeps the switching function from falling, and the other from rising.
-        for pulls in (np.where(positive, rows, excesses), np.where(positive, excesses, rows)):
-            gains += _gain_beyond(2 * pulls * resting, _KINK_DENSITY, stiffness.min(axis=1, keepdims=True))
-    return gains
-
-
-def _gain_beyond(multipliers: Floats, density: Floats, stiffness: Floats) -> Floats:
-    first, second = multipliers[:, 0], multipliers[:, 1]
-    held = (first * second > 0) & (np.minimum(np.abs(first), np.abs(second)) > 1e-3 * np.abs(first + second))
-    ends = density @ multipliers * np.sign(first)[:, None]
-    wrong = np.maximum(-ends.min(axis=1), 0.0) * held
-    share = wrong / (np.ptp(ends, axis=1) + 1e-300)
-    gain: Floats = (wrong * share * np.minimum(1.0, wrong / (stiffness + 1e-300))).sum(axis=1)
-    return gain

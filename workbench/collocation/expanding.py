@@ -93,6 +93,7 @@ def follow_sites(
                 if i < n:
                     for output in range(len(weight)):
                         slope += weight[output] * slopes.jacobian[k, site, output, i]
+                    adjoint.costates[cell, i] += slope * places.last_only
                     adjoint.slopes[cell, i] += places.rise[site, 0] * slope
                     adjoint.slopes[cell, n + i] += places.rise[site, 1] * slope
     return model, weights, curvature

@@ -16,17 +16,13 @@ from workbench.descent.guard import blaming
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.problem.control import Control
-from workbench.simulation.simulate import simulate
-from workbench.verification.verifier import Verifier
+from workbench.verification.verifier import Finding, Verifier
 
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
 _WORTH_INTEGRATING = 1e-6
-# At the end a step may promise no more than a share of `stop.cost_error`, which doubles from the first to the last.
-_FIRST_PATIENCE, _LAST_PATIENCE = 0.001, 0.1
-# When finishing takes more iterations than this, admissible controls are kept in case it fails.
-_USUAL_FINISH = 3
-# On a mesh whose estimated error is this many times `stop.cost_error`, a stationary point is no solution.
-_TOO_COARSE = 50.0
+# Finishing usually takes at most this many iterations. After that the gap is asked at each doubling of their number,
+# since a control can be good long before its point is stationary.
+_USUAL_FINISH = 4
 # Controls or a horizon this many times their size, with a cost far below its own, are on their way to infinity.
 _RUNAWAY = 1e12
 # This form has no multipliers of its own to update, so a rule that asks for that gets larger weights instead.
@@ -50,8 +46,7 @@ class CollocatedForm:
         }
         self._terms = [term for term, there in present.items() if there]
         self._best_admissible: Outcome | None = None
-        self._best_cost = math.inf
-        self._exhausted = False
+        self._exhausted, self._next_check = False, _USUAL_FINISH
 
     @property
     def _attempt(self) -> Attempt:
@@ -93,6 +88,7 @@ class CollocatedForm:
         stage, weights = self._attempt.stage, self._attempt.weights
         sizes, terms = stage.functional.sizes, stage.terms(weights)
         on_states = float((stage.state_weights * sizes.states).max() / sizes.cost)
+        terms["cost"] += self._transcription.constant_cost
         shown = {term: value for term, value in terms.items() if term not in weights or term in self._terms}
         return Measurement(
             shown, {"dynamics": on_states, "coupling": on_states, **self._present(weights)}, len(stage.parts.gaps)
@@ -100,6 +96,8 @@ class CollocatedForm:
 
     def conclude(self) -> Ending | None:
         if self._exhausted:
+            if self._verifier.best:
+                return self._short_of_aim(self._verifier.best)
             if self._race.least_violation > self._attempt.tolerance and not self._attempt.stage.damping.stuck:
                 tried = f", from any of {self._race.starts} starts" if self._race.starts > 1 else ""
                 return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
@@ -114,6 +112,8 @@ class CollocatedForm:
     def adapt(self) -> None:
         attempt = self._attempt
         attempt.after_step()
+        if attempt.phase is not Phase.FINISHING:
+            self._next_check = _USUAL_FINISH
         paused = attempt.phase not in (Phase.DESCENDING, Phase.FINISHING)
         if (paused or self._race.retraces()) and not self._race.next(reviewed=paused):
             self._race.current, self._exhausted = self._race.best(), True
@@ -132,7 +132,7 @@ class CollocatedForm:
 
     def _outcome_of(self, attempt: Attempt, control: Control) -> Outcome:
         stage, direction = attempt.stage, attempt.stage.direction
-        functional = sum(stage.terms(attempt.weights).values())
+        functional = sum(stage.terms(attempt.weights).values()) + self._transcription.constant_cost
         if direction is None:
             return Outcome(control, functional, math.nan, None)
         # The multipliers of the collocation equations are the costates at the nodes, times the quadrature weight.
@@ -144,32 +144,38 @@ class CollocatedForm:
         return Outcome(control, functional, direction.stationarity, certificate)
 
     def _solution(self) -> Ending | None:
-        """The stopping test: the minimum condition holds, and the true system meets the constraints."""
+        """The stopping test: the true system meets the constraints, and the gap is small."""
         attempt, stop = self._attempt, self._stop
         stage, direction = attempt.stage, attempt.stage.last
-        patience = min(_FIRST_PATIENCE * 2.0**stage.iterations, _LAST_PATIENCE)
-        stationary = direction.stationarity <= stop.stationarity and direction.decrease <= patience * stop.cost_error
+        if stage.parts.defect > _WORTH_INTEGRATING:
+            return None
+        stationary = direction.stationarity <= stop.stationarity and direction.decrease <= 0.01 * stop.cost_error
         stationary |= not self._problem.has_cost
-        if direction.critical and not stationary and stage.parts.defect <= _WORTH_INTEGRATING:
+        if direction.critical and not stationary:
             reason = "The point is critical but not stationary: another vertex of the superdifferential leads downhill."
             return Ending(Status.STALLED, reason)
-        if stage.parts.defect > _WORTH_INTEGRATING or not (stationary or stage.iterations > _USUAL_FINISH):
+        if not (stationary or stage.iterations >= self._next_check):
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
-        control = next((control for control in controls if simulate(self._problem, control).meets(stop)), None)
-        if control is None:
+        if (control := next(filter(self._verifier.admits, controls), None)) is None:
             return None
-        cost = simulate(self._problem, control).cost
-        if stationary or cost < self._best_cost:
-            self._best_admissible, self._best_cost = self._outcome_of(attempt, control), cost
-        if not stationary:
-            return None
-        error = attempt.error / stage.functional.sizes.cost
-        if self._problem.has_cost and error > _TOO_COARSE * stop.cost_error:
-            return Ending(
-                Status.LIMIT, f"The mesh can grow no further (mesh.max_cells), and the cost may be off by {error:.1%}."
-            )
-        return Ending(Status.SOLVED, self._grounds(direction.exhaustive))
+        found, self._next_check = self._verifier.examine(control), 2 * max(stage.iterations, _USUAL_FINISH // 2)
+        if found is self._verifier.best:
+            self._best_admissible = self._outcome_of(attempt, control)
+        if found.excess <= 1:
+            return Ending(Status.SOLVED, self._grounds(direction.exhaustive))
+        # More descent on this mesh would not close a gap that is so much more than a step promises.
+        if stationary or abs(direction.decrease) * stage.functional.sizes.cost < 0.01 * found.gap.value:
+            attempt.rejection = found
+        return None
+
+    def _short_of_aim(self, best: Finding) -> Ending:
+        """The ending when no attempt can lower the gap any further."""
+        if best.is_solution:
+            return Ending(Status.SOLVED, self._grounds(exhaustive=True))
+        if len(self._attempt.stage.parts.gaps) >= self._transcription.most_cells:
+            return Ending(Status.LIMIT, "The mesh can grow no further (mesh.max_cells).")
+        return Ending(Status.STALLED, "Neither finer meshes nor leaps bring the gap down to stop.gap.")
 
     def _grounds(self, exhaustive: bool) -> str:
         if not self._problem.has_cost:
@@ -181,7 +187,7 @@ class CollocatedForm:
     def _runs_away(self) -> bool:
         stage, scales = self._attempt.stage, self._transcription.scales
         point = stage.parts.point
-        if not stage.parts.cost < -math.sqrt(_RUNAWAY) * scales.cost:
+        if not stage.parts.cost < -math.sqrt(_RUNAWAY) * scales.cheapest_term:
             return False
         growth = max((np.abs(point.controls) / scales.controls).max(initial=0.0), point.edges[-1] / scales.time)
         broken = stage.parts.defect + sum(stage.parts.violations.values())

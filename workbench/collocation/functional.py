@@ -64,16 +64,17 @@ class Evaluation(NamedTuple):
 
 
 class Functional:
-    def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes, final: bool) -> None:
+    def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes, smoothing: float) -> None:
+        """`smoothing` multiplies the charges on the roughness of the control."""
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
         self.faces: Floats | None = None  # see `Obstacles`
         self.shares = widths / widths.sum()
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
-        # With no cost, nothing but the charge tells a smooth control from a ragged one; in the end it must go.
-        jump, rise = (_JUMP_CHARGE, _RISE_CHARGE) if transcription.problem.has_cost else (float(not final), 0.0)
+        # With no cost, nothing but the charge tells a smooth control from a ragged one.
+        jump, rise = (_JUMP_CHARGE, _RISE_CHARGE) if transcription.problem.has_cost else (1.0, 0.0)
         charges = np.empty((cells, 2, 1))
         charges[:, 0, 0], charges[:, 1, 0] = np.where(allows_jump(joints[:-1]), 0.0, jump), rise
-        self._charges = charges * self.shares[:, None, None] * (sizes.cost / sizes.controls**2)
+        self._charges = charges * self.shares[:, None, None] * (smoothing * sizes.cost / sizes.controls**2)
         self.correct(Corrections(np.zeros((cells, transcription.states)), np.zeros(checks), np.zeros((2, *checks))))
 
     def correct(self, corrections: Corrections) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.calculus.convexity import curvatures
-from workbench.calculus.graph import ZERO, Node, substitute, symbols_in
+from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbols_in
 from workbench.calculus.signed import with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.collocation.sites import CLOCK
@@ -31,7 +31,9 @@ class Obstacles:
             for formula, shape, (low, high) in zip(signed.formulas, shapes, limits, strict=True)
             if not ((shape.convex and high == np.inf) or (shape.concave and low == -np.inf))
         )
-        self.kinks = np.array([side not in others for side in signed.sides], bool)
+        moving = depending_on(signed.true_switches, variables)
+        kinks = zip(signed.sides, signed.true_switches, strict=True)
+        self.kinks = np.array([side not in others and switch in moving for side, switch in kinks], bool)
         on_sides = substitute(signed.formulas, dict.fromkeys(signed.excesses, ZERO))
         self._count, self._on_sides = len(formulas), record(on_sides, [*variables, *CLOCK, *signed.sides])
 

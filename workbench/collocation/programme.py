@@ -102,10 +102,6 @@ class Programme:
         qp = self.qp
         qp.objective[..., -1] -= anchoring * qp.ridge[:, None] * qp.damped / qp.sizes**2 * step.solution.w[:, :-1]
 
-    def sides(self) -> Floats:
-        """The side taken for each kink at the nodes."""
-        return self._expansions[0].treatment.sides
-
     def curvatures(self) -> Floats:
         """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
         n, m = self._functional.transcription.states, self._functional.transcription.controls

@@ -7,12 +7,13 @@ import numpy as np
 
 from workbench.arrays import Floats, Ints
 from workbench.collocation.attempt import Attempt, Phase
-from workbench.collocation.hamiltonian import best_leap
-from workbench.collocation.point import NODES, Point, end_weights
+from workbench.collocation.leaps import leap
+from workbench.collocation.point import Point
 from workbench.collocation.rule import Rule
-from workbench.collocation.starts import shaped
+from workbench.collocation.tabulate import control_of
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
+from workbench.verification.shortfall import shortfall_of
 
 # Every local minimum that turns up suggests more of them, and buys this many starts.
 _STARTS_A_MINIMUM = 3
@@ -24,6 +25,8 @@ _NEARLY_FEASIBLE = 1e-3
 # The most that refinement is expected to lower a cost, relative to its size.
 _MOST_OPTIMISM = 0.03
 _MOST_LEAPS = 10
+# Leaps take in turn the times that gain these shares of the most, since the costates change with a large leap.
+_WORTHWHILE = (0.01, 0.5)
 
 
 class Race:
@@ -43,6 +46,7 @@ class Race:
         self._reviewed: list[Attempt] = []
         self._most_starts, self._leaps, self._surveying = most_starts, 0, True
         self._leapt_from: Attempt | None = None
+        self._admitted = math.inf  # the least cost of a control that was admissible, but not good enough
         self.least_violation = math.inf  # at any review on a mesh that was good enough
 
     def best(self) -> Attempt:
@@ -58,12 +62,16 @@ class Race:
         """Choose what follows when the current attempt pauses or is given up; false if nothing is left to do."""
         if self.current.phase in (Phase.ACCURATE, Phase.SPENT):
             self.least_violation = min(self.least_violation, self.current.violation)
-        leap = self._leap() if reviewed and self._admit() else None
-        self._leapt_from = self.current if leap else None
-        if follower := leap or self._random_start():
+        if self.current.rejection:
+            self._admitted = min(self._admitted, self.current.value)
+        child = self._leap() if reviewed and self._admit() else None
+        self._leapt_from = self.current if child else None
+        if follower := child or self._random_start():
             self.current = follower
             return True
         live = [attempt for attempt in self._reviewed if attempt.phase is not Phase.SPENT]
+        # A minimum is not worth finishing if it cannot beat a control that the true system has admitted.
+        live = [attempt for attempt in live if attempt.rejection or attempt is self.best() or _promise(attempt) < (0.0, self._admitted)]
         if not live:
             return False
         self.current = min(live, key=_promise)
@@ -108,18 +116,14 @@ class Race:
         parent, transcription = self.current, self._transcription
         if not (self._rule.explores and transcription.nonconvex_controls) or self._leaps >= _MOST_LEAPS:
             return None
-        if parent is not self.best() or not (parent.violation or transcription.problem.has_cost):
+        if parent is not self.best() or not (parent.rejection or parent.violation):
             return None
-        stage = parent.stage
-        leap = best_leap(stage.functional, stage.parts, stage.multipliers)
-        if leap.gain <= self._settings.stop.cost_error:
+        functional, point = parent.stage.functional, parent.stage.parts.point
+        gap = (parent.rejection or shortfall_of(transcription.problem, control_of(functional, point))).gap
+        if not (start := leap(functional, point, gap, _WORTHWHILE[self._leaps % len(_WORTHWHILE)])):
             return None
         self._leaps += 1
-        controls = shaped(transcription, end_weights(NODES) @ leap.controls)
-        point = stage.parts.point._replace(controls=controls)
-        if transcription.undefined_at(point):
-            return None
-        child = self._attempt((point, stage.functional.joints))
+        child = self._attempt(start)
         child.meshes = parent.meshes
         return child
 

@@ -50,10 +50,14 @@ def with_events(edges: Floats, times: Floats, joints: Ints) -> Mesh:
     return Mesh(np.append(times, plain)[order], np.append(joints, np.full(len(plain), Joint.PLAIN))[order])
 
 
-def parts_for(errors: Floats, target: float, most_cells: int) -> Ints:
-    """Into how many parts to cut each cell so that the errors sum to `target` with the fewest cells."""
+def parts_for(errors: Floats, target: float, most_cells: int, fewest: Floats | float) -> Ints:
+    """Into how many parts to cut each cell so that the errors sum to `target` with the fewest cells.
+
+    `fewest` is a demand of its own, for each cell or for all.
+    """
     need = errors ** (1 / (_ORDER + 1))
     wanted = np.clip(need * (need.sum() / target) ** (1 / _ORDER), 1.0, _MOST_PARTS)
+    wanted = np.maximum(wanted, np.where(np.greater(fewest, 1), np.ceil(np.multiply(fewest, 1 + _ROUND_DOWN)), 1.0))
     parts: Ints = np.ceil(wanted - _ROUND_DOWN).astype(np.int64)
     spare = max(most_cells - len(errors), 0)
     if (parts - 1).sum() > spare:

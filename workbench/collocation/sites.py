@@ -128,7 +128,7 @@ def _inputs(point: Point, shares: Floats, rise: Floats, last_only: bool) -> Floa
             share, row = shares[site], inputs[k - first, site]
             for i in range(n):
                 gained = rise[site, 0] * point.increments[k, 0, i] + rise[site, 1] * point.increments[k, 1, i]
-                row[i] = point.states[k, i] + gained
+                row[i] = point.states[cells, i] if last_only else point.states[k, i] + gained
             for j in range(m):
                 row[n + j] = (1 - share) * point.controls[k, 0, j] + share * point.controls[k, 1, j]
             row[n + m], row[n + m + 1], row[n + m + 2] = point.edges[k] + share * width, width, point.edges[cells]

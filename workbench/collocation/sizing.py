@@ -24,6 +24,8 @@ def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, 
     """The sizes at a starting point, at the solution from another start, or at a solution."""
     least, n = _LEAST_SHARES[kind][0], transcription.states
     variables = np.maximum(_extents(point), least * transcription.typical)
+    low, high = transcription.bounds
+    variables[n:] = np.where(low < high, np.minimum(variables[n:], high - low), variables[n:])
     paths, kinks = transcription.scales.paths, []
     for sites, inputs, outputs in zip(transcription.groups, *formulas, strict=True):
         reach = np.empty(sites.formulas)
@@ -42,15 +44,17 @@ def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, 
 def cost_size(transcription: Transcription, outputs: list[Floats], kind: Kind) -> float:
     if not transcription.problem.has_cost:
         return 1.0
-    size = np.abs(outputs[0][..., transcription.states]).sum() / 2 + (
-        abs(outputs[-1][0, 0, 0]) if transcription.final else 0.0
-    )
-    return max(float(size), _LEAST_SHARES[kind][1] * transcription.scales.cost)
+    size = float(np.abs(outputs[0][..., transcription.states]).sum()) / 2
+    if transcription.final:
+        final = float(outputs[-1][0, 0, 0])
+        size += min(abs(final), abs(final - transcription.final_cost_at_start))
+    return max(size, _LEAST_SHARES[kind][1] * transcription.scales.cheapest_term)
 
 
-def outgrown(sizes: Sizes, point: Point) -> bool:
+def outgrown(sizes: Sizes, point: Point, bounds: Floats) -> bool:
     """Whether the iterate has become so large that the sizes no longer describe it."""
     beyond = _extents(point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
+    beyond[len(sizes.states) :] &= bounds[1] - bounds[0] > sizes.controls
     return bool(point.edges[-1] > _OUTGROWN * sizes.time or beyond.any())
 
 

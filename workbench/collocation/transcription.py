@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.convexity import curvatures
-from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.calculus.graph import ZERO, symbol
 from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
 from workbench.collocation.obstacles import Obstacles
 from workbench.collocation.point import NODES, Point
-from workbench.collocation.sites import WIDTH, Sites
+from workbench.collocation.sites import CLOCK, WIDTH, Sites
 from workbench.problem.model import Interval, Problem
-from workbench.simulation.scales import rates_of, scales_of
+from workbench.simulation.scales import scales_of
+from workbench.verification.shape import shape_of
 
 # Path constraints are held at the nodes and at both ends of every cell.
 CHECKS = np.array([0.0, *NODES, 1.0])
@@ -32,7 +32,7 @@ class Transcription:
 
     def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
-        integrals, paths, count = problem.integral_constraints, problem.path_constraints, len(problem.states)
+        integrals, paths = problem.integral_constraints, problem.path_constraints
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
         self.states, self.controls, self.paths = len(states), len(controls), len(paths)
@@ -42,17 +42,20 @@ class Transcription:
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
         self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
-        self.free_horizon, self.convex = not problem.horizon.is_point, _is_convex(problem)
+        shape = shape_of(problem)
+        self.free_horizon, self.convex = not problem.horizon.is_point, shape.convex
 
-        rates = rates_of(problem)
-        rates.append(rates.pop(count))
-        # The Hamiltonian is convex in the other controls whatever the costates are.
-        self.nonconvex_controls = [index for index, control in enumerate(controls) if not _convex_in(control, rates)]
-        final, *formulas = with_rounded_norms([problem.final_cost, *rates, *(path.formula for path in paths)], problem)
+        self.nonconvex_controls, self.constant_cost = shape.nonconvex_controls, shape.constant_cost
+        self.constant_rate = shape.constant_rate
+        rates = [*shape.rates, shape.running_cost]
+        final, *formulas = with_rounded_norms([shape.final_cost, *rates, *(path.formula for path in paths)], problem)
         variables = (states, controls)
         self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
         self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
         self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
+        # The final cost of staying at the start for no time; what a control changes of it is the part that counts.
+        origin = np.concatenate([self.start, np.zeros(len(controls) + len(CLOCK))])
+        self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
         self.obstacles = None
         if self.checks and self.checks.kinks:
             obstacles = Obstacles(formulas[len(rates) :], [path.allowed for path in paths], [*states, *controls])
@@ -87,27 +90,3 @@ class Transcription:
 def _limits(intervals: Sequence[Interval]) -> Floats:
     """(2, intervals): the lower limits and the upper ones."""
     return np.array([[interval.low for interval in intervals], [interval.high for interval in intervals]], float)
-
-
-def _convex_in(control: Node, rates: list[Node]) -> bool:
-    *constrained, cost = curvatures(rates, [control])
-    return cost.convex and all(rate.affine for rate in constrained)
-
-
-def _is_convex(problem: Problem) -> bool:
-    """Whether the form of the problem proves every local minimum global."""
-    count = len(problem.states)
-    rates = rates_of(problem)
-    constraints = [*problem.integral_constraints, *problem.path_constraints]
-    formulas = [problem.final_cost, *rates, *(path.formula for path in problem.path_constraints)]
-    final, *found = curvatures(formulas, map(symbol, [*problem.states, *problem.controls]))
-    return (
-        problem.horizon.is_point
-        and final.convex
-        and all(rate.affine for rate in found[:count])
-        and found[count].convex
-        and all(
-            (shape.convex or constraint.allowed.high == np.inf) and (shape.concave or constraint.allowed.low == -np.inf)
-            for shape, constraint in zip(found[count + 1 :], constraints, strict=True)
-        )
-    )

@@ -1,4 +1,8 @@
-"""Typical sizes of a problem's quantities, from its data alone. They change with its units as the quantities do."""
+"""Typical sizes of a problem's quantities, from its data alone.
+
+A state's size is how far it moves, not how far it is from zero. Sizes change with the units as the quantities do, and
+not with the origin, the width of a bound that is never reached, or a constant in the cost.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +11,21 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import Node, substitute, symbol
+from workbench.calculus.graph import ONE, Node, substitute, symbol, symbols_in
 from workbench.calculus.tape import Tape, record
+from workbench.calculus.terms import terms
 from workbench.problem.model import HORIZON, TIME, Problem, rate_symbol
+from workbench.simulation.response import Response
 
 _SAMPLES = 16
-# The sizes tried for a variable that the data say nothing about.
-_LADDER = 10.0 ** np.arange(-15, 15.1, 0.25)
+# The moves of a variable that are tried: none, then by rising size to either side.
+_LADDER = np.append(0.0, np.outer(10.0 ** np.arange(-15, 15.1, 0.25), [1.0, -1.0]))
 # A bound this many times beyond what the dynamics call for is taken as a mere safeguard, not as a size.
 _LOOSE_BOUND = 30.0
+# A state that has somewhere to go is sized by that, unless the controls move it this many times as far on the way.
+_DETOUR = 30.0
+# A change below this share of a value may be rounding.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +38,7 @@ class Scales:
     cost: float
     paths: Floats
     integrals: Floats
+    cheapest_term: float = 1.0  # of the cost; a heavy weight on another term does not change it
 
 
 def inputs_of(problem: Problem) -> list[Node]:
@@ -43,103 +54,152 @@ def rates_of(problem: Problem) -> list[Node]:
 
 
 @lru_cache(maxsize=8)
+@np.errstate(all="ignore")
 def scales_of(problem: Problem) -> Scales:
-    states, integrals = len(problem.states), len(problem.integral_constraints)
-    paths = [constraint.formula for constraint in problem.path_constraints]
-    probe = _Probe(problem, record([*rates_of(problem), problem.final_cost, *paths], inputs_of(problem)))
-    with np.errstate(all="ignore"):
-        sizes = _variable_sizes(problem, probe)
-        values = probe.around(sizes)
-        spread = _typical(values - probe.at_centre())
-        totals = _typical(values[states : states + 1 + integrals]) * probe.horizon
+    states, probe = len(problem.states), _Probe(problem)
+    sizes = _variable_sizes(problem, probe)
+    points, still = probe.around(sizes), probe.at_start
+    # A free horizon counts from nothing.
+    unbegun = np.vstack([still[:-2], still[-2:] * problem.horizon.is_point])
+    final = _typical(probe.final(points) - np.nan_to_num(probe.final(unbegun), posinf=0.0, neginf=0.0))
+    running = _typical(probe.running(points)) * probe.horizon
+    parts, spreads = np.append(running, final), _typical(probe.paths(points) - probe.paths(still))
+    totals = _typical(probe.rates(points)[states:]) * probe.horizon
     limits = [_largest_finite(*constraint.allowed) for constraint in problem.integral_constraints]
+    integrals = [min(limit or math.inf, _LOOSE_BOUND * total) if limit and total else limit or total or 1.0 for limit, total in zip(limits, totals, strict=True)]
     return Scales(
         states=sizes[:states],
         controls=sizes[states:],
         time=probe.horizon,
-        cost=float(totals[0] + spread[states + 1 + integrals]) or 1.0,
-        paths=np.array([size or 1.0 for size in spread[states + 2 + integrals :]]),
-        integrals=np.array([limit or total or 1.0 for limit, total in zip(limits, totals[1:], strict=True)]),
+        cost=float(parts.sum()) or 1.0,
+        paths=np.where(spreads > 0, spreads, 1.0),
+        integrals=np.array(integrals),
+        cheapest_term=float(min(parts[parts > 0], default=1.0)),
     )
 
 
 class _Probe:
-    """The problem's formulas near its start."""
+    """The problem's formulas near its start. `running` and `final` give the terms of the cost that are not constant."""
 
-    def __init__(self, problem: Problem, tape: Tape) -> None:
-        self.tape = tape
+    def __init__(self, problem: Problem) -> None:
+        inputs, rates, count = inputs_of(problem), rates_of(problem), len(problem.states)
+        moving = inputs[:-2] if problem.horizon.is_point else inputs
+        running, final = terms(rates.pop(count), moving), terms(problem.final_cost, moving)
+        final.pop(ONE, None)
+        if problem.horizon.is_point:
+            running.pop(ONE, None)
+        self.running, self.final = (
+            record([factor * term for term, factor in part.items()], inputs) for part in (running, final)
+        )
+        self.rates, self.response = record(rates, inputs), Response(rates[:count], inputs)
+        self.paths = record([constraint.formula for constraint in problem.path_constraints], inputs)
+        self.allowed = np.reshape([constraint.allowed for constraint in problem.path_constraints], (-1, 2)).T
         self.horizon = _starting_horizon(problem)
         self.centre = np.array([*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)])
+        self.travel = np.array([end.nearest(x) - x for x, end in zip(problem.start, problem.end, strict=True)])
+        self.bounds = np.array([*[(-np.inf, np.inf)] * count, *problem.bounds]).T
+        judged = symbols_in([*running, *final, *(constraint.formula for constraint in problem.path_constraints)])
+        self.is_judged = np.array([variable in judged for variable in inputs[:-2]])
+        self.has_target = np.array([not end.is_free for end in problem.end])
+        self._clock = np.array([np.linspace(0, self.horizon, _SAMPLES), np.full(_SAMPLES, self.horizon)])
+        self.at_start = np.vstack([np.repeat(self.centre[:, None], _SAMPLES, axis=1), self._clock])
         # Ranked by name, so that the order of the states changes nothing.
         rank = np.argsort(np.argsort([*problem.states, *problem.controls]))
         self._pattern = np.sin(np.outer(rank + 2.0, np.arange(1, _SAMPLES + 1) ** 2))
-        self._times = np.linspace(0, self.horizon, _SAMPLES)
-        self._bounds = np.array(problem.bounds).reshape(-1, 2)
-        self._ends = np.array([end.nearest(start) for start, end in zip(problem.start, problem.end, strict=True)])
-
-    def __call__(self, variables: Floats, times: Floats) -> Floats:
-        return self.tape(np.vstack([variables, times, np.full_like(times, self.horizon)]))
-
-    def at_centre(self) -> Floats:
-        return self(np.repeat(self.centre[:, None], _SAMPLES, axis=1), self._times)
 
     def around(self, sizes: Floats) -> Floats:
-        """The formulas between the start and the end; a state with nowhere to go varies by its size."""
-        states = len(self._ends)
-        travel = self._ends - self.centre[:states]
-        points = self.centre[:, None] + sizes[:, None] * self._pattern
+        """Inputs over the horizon, between the start and the end; a state with nowhere to go varies by its size."""
+        count = len(self.travel)
+        moves, start = sizes[:, None] * self._pattern, self.centre[:count]
         # Towards zero and not across it, where a mass or a radius would make no sense.
-        inward = np.where(travel != 0, travel, -self.centre[:states])[:, None] * np.abs(self._pattern[:states])
-        nudged = self.centre[:states, None] + np.where(travel != 0, 1.0, 0.01)[:, None] * inward
-        points[:states] = np.where(self.centre[:states, None] != 0, nudged, points[:states])
-        points[states:] = np.clip(points[states:], self._bounds[:, :1], self._bounds[:, 1:])
-        return self(points, self._times)
+        inward = np.where(self.travel != 0, self.travel, -np.sign(start) * np.minimum(sizes[:count], np.abs(start) / 3))
+        moves[:count] = np.where(inward[:, None] != 0, inward[:, None] * np.abs(self._pattern[:count]), moves[:count])
+        variables = np.clip(self.centre[:, None] + moves, *self.bounds[..., None])
+        return np.vstack([variables, self._clock])
 
-    def sizes_that_matter(self, sizes: Floats, changes: Floats) -> Floats:
-        """How far each variable without a size must move to change one of the first formulas by its entry of `changes`.
-
-        Entries of 0 do not count, and the size of a variable that never does so is 0.
-        """
-        found, needed = np.zeros(len(sizes)), np.where(changes > 0, changes, np.inf)[:, None]
-        near = np.repeat((self.centre + 0.1 * sizes * (self.centre == 0))[:, None], 2 * len(_LADDER) + 1, axis=1)
-        for variable in np.flatnonzero(sizes == 0):
-            points = near.copy()
-            points[variable] = self.centre[variable] + np.concatenate([[0], _LADDER, -_LADDER])
-            values = self(points, np.full(points.shape[1], self.horizon / 3))[: len(changes)]
-            moved = np.abs(values[:, 1:] - values[:, :1])
-            enough = ((moved >= needed) & (needed < np.inf)).any(axis=0).reshape(2, -1).any(axis=0)
-            found[variable] = _LADDER[enough.argmax()] * enough.any()
-        return found
+    def along(self, tape: Tape, points: Floats, variable: int) -> Floats:
+        """(outputs, ladder, points): at `points`, with one variable on each rung from its centre."""
+        inputs = np.repeat(points[:, None], len(_LADDER), axis=1)
+        inputs[variable] = np.clip(self.centre[variable] + _LADDER, *self.bounds[:, variable])[:, None]
+        return tape(inputs.reshape(len(points), -1)).reshape(len(tape.outputs), *inputs.shape[1:])
 
 
 def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
-    """Sizes spread from the states that have a start or a target: to what drives them, to what they drive, and then
-    to what stands beside them in the cost or a constraint."""
-    states = len(problem.states)
-    given = [max(abs(start), abs(end.nearest(start))) for start, end in zip(problem.start, problem.end, strict=True)]
-    sizes = np.array([*given, *[0.0] * len(problem.controls)])
-    on_path = {path.formula: size for path in problem.path_constraints if (size := _largest_finite(*path.allowed))}
-    limits = np.array(
-        [on_path.get(symbol(name)) or on_path.get(abs(symbol(name)), 0.0) for name in problem.states]
-        + [_largest_finite(*bound) for bound in problem.bounds]
-    )
+    """A control's size is what it takes to move the states as far as they must go, and a state's is how far it goes.
+
+    In a nonlinear system one variable may act only once another has moved, so this is repeated while it finds more.
+    """
+    asked = _asked_moves(probe)
+    widths = np.ptp(probe.bounds, axis=0)[len(problem.states) :]
+    limits = np.minimum([_largest_finite(*bound) for bound in problem.bounds], widths)
+    sizes = asked
+    found = first = _by_response(probe, sizes, asked, limits)
     while not sizes.all():
-        values = probe.around(sizes)
-        rates, spreads = _typical(values[:states]), _typical(values - probe.at_centre())
-        driving = probe.sizes_that_matter(
-            sizes, np.maximum(sizes[:states] / probe.horizon, rates) * (sizes[:states] > 0)
-        )
-        if driving.any():
-            found = np.where(limits > 0, np.minimum(limits, _LOOSE_BOUND * driving), driving)
-        elif (limits * (sizes == 0)).any():
-            found = limits
-        elif (rates * (sizes[:states] == 0)).any():
-            found = np.append(rates * probe.horizon, sizes[states:])
-        elif not (found := probe.sizes_that_matter(sizes, np.append(0 * rates, spreads[states:]))).any():
-            # Nothing is left to go by: the controls first, since the states follow from them.
-            found[states if not sizes[states:].all() else 0 :] = 1.0
-        sizes = np.where(sizes > 0, sizes, found)
-    return sizes
+        sizes = np.where(sizes > 0, sizes, found if found[sizes == 0].any() else _last_resort(probe, sizes, limits))
+        found = _by_response(probe, sizes, asked, limits)
+    # A point that the sizes have moved may lie where the system never goes, and hardly responds.
+    found[: len(problem.states)] = np.maximum(found, first)[: len(problem.states)]
+    return np.where(found > 0, found, sizes)
+
+
+def _asked_moves(probe: _Probe) -> Floats:
+    """How far each variable is asked to go: by its target, by a least cost along its axis, or by a constraint."""
+    asked, still = np.zeros(len(probe.centre)), probe.at_start[:, ::3]
+    asked[: len(probe.travel)] = np.abs(probe.travel)
+    for variable in np.flatnonzero(probe.is_judged):
+        for tape in (probe.running, probe.final):
+            costs = np.nan_to_num(probe.along(tape, still, variable).sum(axis=0), nan=np.inf)
+            least = costs.min(axis=0)
+            is_well = costs[[0, -2, -1]].min(axis=0) > least + _ROUNDING * np.abs(least)
+            asked[variable] = np.abs(_LADDER[costs.argmin(axis=0)[is_well]]).max(initial=asked[variable])
+        paths = probe.along(probe.paths, still, variable)
+        met = (paths >= probe.allowed[0, :, None, None]) & (paths <= probe.allowed[1, :, None, None])
+        asked[variable] = np.abs(_LADDER[met.argmax(axis=1)]).max(initial=asked[variable])
+    return asked
+
+
+def _by_response(probe: _Probe, sizes: Floats, asked: Floats, limits: Floats) -> Floats:
+    """The sizes by the system's response at a point that `sizes` have moved; 0 where that shows nothing."""
+    count, point = len(probe.travel), probe.around(sizes)[:, [_SAMPLES // 3]]
+    response = probe.response.at(point[:, 0], probe.horizon)
+
+    def moved(pushes: Floats) -> Floats:
+        distances: Floats = np.abs(response @ np.nan_to_num(pushes, posinf=0.0, neginf=0.0)).max(axis=0)
+        return distances
+
+    drift = moved(probe.rates(probe.at_start)[:count]).mean(axis=1)
+    needs = np.maximum(asked[:count], drift * (probe.is_judged[:count] | probe.has_target))
+    found = np.append(np.maximum(asked[:count], drift), np.zeros(len(limits)))
+    for control, limit in enumerate(limits, start=count):
+        rates = probe.along(probe.rates, point, control)[:count, :, 0]
+        distances = moved(np.where(np.abs(rates - rates[:, :1]) > _ROUNDING * np.abs(rates), rates - rates[:, :1], 0))
+        # A control that saturates, as an angle does, has done what it can at half its greatest effect.
+        enough = np.minimum(needs, distances.max(axis=1) / 2)
+        pushes = np.sort(np.abs(_LADDER[(distances >= enough[:, None]).argmax(axis=1)[enough > 0]]))
+        push = max(pushes[len(pushes) // 2] if len(pushes) else 0.0, asked[control])
+        found[control] = min(limit, _LOOSE_BOUND * push) if limit else push
+        reach = distances[:, np.abs(_LADDER) <= (push or sizes[control])].max(axis=1)
+        found[:count] = np.maximum(found[:count], reach / np.where(asked[:count] > 0, _DETOUR, 1.0))
+    return found
+
+
+def _last_resort(probe: _Probe, sizes: Floats, limits: Floats) -> Floats:
+    """A variable without a size gets that at which it counts beside the others in the cost or a constraint."""
+    points, count, found = probe.around(sizes), len(probe.travel), np.zeros(len(sizes))
+    spreads = [_typical(tape(points) - tape(probe.at_start)) for tape in (probe.running, probe.final, probe.paths)]
+    for variable in np.flatnonzero((sizes == 0) & probe.is_judged):
+        for tape, spread in zip((probe.running, probe.final, probe.paths), spreads, strict=True):
+            values = probe.along(tape, points[:, [_SAMPLES // 3]], variable)[..., 0]
+            needed = spread[:, None] if tape is probe.paths else spread.sum()
+            enough = ((np.abs(values - values[:, :1]) >= needed) & (needed > 0)).any(axis=0)
+            found[variable] = found[variable] or abs(_LADDER[enough.argmax()])
+    beside = np.where(found[count:] > 0, _LOOSE_BOUND * found[count:], np.inf)
+    found[count:] = np.where(limits > 0, np.minimum(limits, beside), found[count:])
+    if (found * (sizes == 0))[count:].any():
+        found[:count] = 0.0  # The states follow from the controls.
+    elif not found[sizes == 0].any():
+        found[count if not sizes[count:].all() else 0 :] = 1.0
+    return found
 
 
 def _starting_horizon(problem: Problem) -> float:

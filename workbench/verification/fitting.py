@@ -41,7 +41,7 @@ class Multipliers(NamedTuple):
     """Those of the rates are left at zero."""
 
     path: Floats  # (intervals, samples, outputs), for each unit of time
-    atoms: Floats  # (intervals, constraints), at the end of each interval
+    atoms: Floats  # (intervals, 2, constraints), at the start and the end of each interval
     end: Floats  # (1, 1, outputs)
     moves: Floats  # (intervals, nodes, controls): the programme's own change of the controls, in their sizes
 
@@ -60,6 +60,7 @@ def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, stret
     """`stretch` has the limits of the horizon's relative change, and `unit` is the size of the cost."""
     n, m = path.carried, len(path.lagrangian.controls)
     along = _block(path, freedom, widths[:, None] * WEIGHTS / unit, _MEANS)
+    along = _with_openings(path, along)
     nothing = np.zeros((2, 1, 1, 0))
     fixed = Freedom(end.jacobian, nothing, np.zeros((1, 1, 0, 0)), np.eye(n, n + len(end.lifted))[None, None])
     at_end = _block(end, fixed, np.full((1, 1), 1 / unit), np.ones((2, 1, 1)))
@@ -69,8 +70,10 @@ def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, stret
     on_path = _multipliers(path, along, w[1:-1], masses[1:-1] / widths[:, None], _BUMPS, INTERPOLATION)
     on_end = _multipliers(end, at_end, w[-1:], masses[-1:], np.ones((2, 1, 1)), np.ones((1, 1)))
     limits = path.lagrangian.outputs.limits
-    last_rows = masses[1:-1, len(NODES) - 1 :: len(NODES)][:, : limits.stop - limits.start]
-    atoms = last_rows / path.sizes[limits] * ~path.lagrangian.reads_control[limits]
+    atoms, cornered = np.zeros((len(widths), 2, limits.stop - limits.start)), path.lagrangian.cornered - limits.start
+    atoms[:, 0, cornered] = masses[1:-1, along.rows.shape[1] - len(cornered) : along.rows.shape[1]]
+    atoms[:, 1] = masses[1:-1, len(NODES) - 1 :: len(NODES)][:, : atoms.shape[2]]
+    atoms *= ~path.lagrangian.reads_control[limits] / path.sizes[limits]
     moves = w[1:-1, n : along.objective.shape[1]].reshape(len(widths), len(NODES), -1)[..., :m]
     return Multipliers(on_path, atoms, on_end, moves)
 
@@ -106,13 +109,9 @@ def _block(expansion: Expansion, freedom: Freedom, quadrature: Floats, means: Fl
     on_states, sizes = ~expansion.lagrangian.reads_control[constrained], expansion.sizes[constrained]
     rows = means[on_states.astype(int)] @ np.concatenate([limited, kinks], axis=2).transpose(0, 2, 1, 3)
     rows /= sizes[:, None, None]
-    low, high = np.append(expansion.lagrangian.allowed, [[0.0] * len(lifted), [np.inf] * len(lifted)], axis=1) / sizes
-    # The control is taken as admissible, so that its small misses do not call for large multipliers.
-    value, equal = rows[..., -1], (low == high)[:, None]
-    lowest = np.where(equal, value, np.minimum(low[:, None], value) - _LOOSENING)
-    highest = np.where(equal, value, np.maximum(high[:, None], value) + _LOOSENING)
-    prices = np.where(equal, _EQUALITY_PRICE, np.inf) + 0 * value
-    of_kinks = prices[:, limited.shape[2] :]
+    allowed = np.append(expansion.lagrangian.allowed, [[0.0] * len(lifted), [np.inf] * len(lifted)], axis=1)
+    row_limits = _row_limits((allowed / sizes)[..., None], rows[..., -1])
+    of_kinks = row_limits[:, limited.shape[2] :, :, PRICE]
     of_kinks[~expansion.live[:, lifted]] = 0.0
     if nodes > 1:
         of_kinks[:, on_states[limited.shape[2] :], -1] = 0.0
@@ -120,10 +119,29 @@ def _block(expansion: Expansion, freedom: Freedom, quadrature: Floats, means: Fl
     return _Block(
         objective,
         rows.reshape(stages, -1, width + 1),
-        np.stack([lowest, highest, prices], axis=-1).reshape(stages, -1, 3),
+        row_limits.reshape(stages, -1, 3),
         np.concatenate([free, limits.reshape(2, stages, -1)], axis=2),
         roots,
     )
+
+
+def _with_openings(path: Expansion, block: _Block) -> _Block:
+    """With a row for each constraint with corners at the start of each interval, on that interval's face."""
+    cornered, sizes = path.lagrangian.cornered, path.sizes[path.lagrangian.cornered]
+    rows = np.zeros((len(block.rows), len(cornered), block.rows.shape[2]))
+    rows[..., : path.carried], rows[..., -1] = path.jacobian[:, 0, cornered, : path.carried], path.values[:, 0, cornered]
+    rows /= sizes[:, None]
+    limits = _row_limits(path.lagrangian.allowed[:, cornered - path.lagrangian.outputs.limits.start] / sizes, rows[..., -1])
+    limits[0, :, PRICE] = 0.0
+    return block._replace(rows=np.hstack([block.rows, rows]), row_limits=np.hstack([block.row_limits, limits]))
+
+
+def _row_limits(allowed: Floats, values: Floats) -> Floats:
+    """The control is taken as admissible, so that its small misses do not call for large multipliers."""
+    (low, high), equal = allowed, np.equal(*allowed)
+    lowest = np.where(equal, values, np.minimum(low, values) - _LOOSENING)
+    highest = np.where(equal, values, np.maximum(high, values) + _LOOSENING)
+    return np.stack([lowest, highest, np.where(equal, _EQUALITY_PRICE, np.inf) + 0 * values], axis=-1)
 
 
 def _constrained(expansion: Expansion) -> Ints:
@@ -166,7 +184,7 @@ def _multipliers(
     found[..., outputs.cost] = 1.0
     variables = np.append(w[:, : block.objective.shape[1]], w[:, -1:], axis=1)
     found[..., outputs.roots] = 2 * interpolation @ (block.roots @ variables[:, None, :, None])[..., 0]
-    coefficients = duals[:, : block.rows.shape[1]].reshape(len(w), len(constrained), shapes.shape[2])
+    coefficients = duals[:, : len(constrained) * shapes.shape[2]].reshape(len(w), len(constrained), shapes.shape[2])
     on_states = ~expansion.lagrangian.reads_control[constrained]
     densities = np.einsum("rsi,kri->ksr", shapes[on_states.astype(int)], coefficients)
     found[..., constrained] = densities / expansion.sizes[constrained]

@@ -45,7 +45,13 @@ class Gap:
     times: Floats = field(default_factory=lambda: np.empty(0))
     density: Floats = field(default_factory=lambda: np.empty(0))  # of the gap, for each unit of time
     costates: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    controls: Floats = field(default_factory=lambda: np.empty((0, 0)))
     minimisers: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the Hamiltonian
+
+    def until(self, times: Floats) -> Floats:
+        """The part of the gap that arises before each of `times`."""
+        parts = np.diff(self.times) * (self.density[1:] + self.density[:-1]) / 2
+        return np.interp(times, self.times, np.append(0.0, parts.cumsum()))
 
 
 @np.errstate(all="ignore")
@@ -75,6 +81,7 @@ def gap_of(problem: Problem, control: Control, enough: float) -> Gap:
         best.course.times.ravel(),
         best.density.ravel(),
         best.multipliers[..., : len(problem.states)].reshape(samples, -1),
+        best.course.path.inputs[..., -2 - len(problem.controls) : -2].reshape(samples, -1),
         best.minimisers.reshape(samples, -1),
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.arrays import Flags, Floats
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.derivative import gradient, gradients
-from workbench.calculus.graph import ZERO, Node, in_order, symbol
+from workbench.calculus.graph import ZERO, Node, depending_on, in_order, symbol
 from workbench.calculus.signed import with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.calculus.terms import split_squares
@@ -69,6 +69,10 @@ class Lagrangian:
         )
         in_rates = set(in_order(signed.formulas[: len(rates)]))
         self.drives = np.array([side in in_rates for side in signed.sides], bool)  # by kink
+        # Where such a constraint has a corner, each of its faces may have an atom of the multiplier.
+        kinked = depending_on(signed.formulas[self.outputs.limits], signed.sides)
+        cornered = np.array([formula in kinked for formula in signed.formulas[self.outputs.limits]], bool)
+        self.cornered = ends[1] + np.flatnonzero(cornered & ~self.reads_control[self.outputs.limits])
         self._differentiate([*moving, *signed.excesses])
 
     def jacobian(self, arguments: Floats) -> Floats:

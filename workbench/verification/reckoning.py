@@ -61,9 +61,8 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     multipliers[..., :count] = INTERPOLATION @ (costates.at_nodes[..., :count] / course.sizes[:count])
 
     slack, limits = _slack(path, multipliers), along.outputs.limits
-    lumps = _unused(along, fitted.atoms, path.values[:, -1, limits]).sum(axis=1) + _beyond_tests(
-        path, multipliers, fitted, course
-    )
+    lumps = _unused(along, fitted.atoms, path.values[:, [0, -1], limits]).sum(axis=(1, 2))
+    lumps += _beyond_tests(path, multipliers, fitted, course)
     lumps[-1] += _slack(end, fitted.end).sum()
     timing = -min(stretch * costates.at_start[-1])
     lumps += timing * widths / horizon
@@ -173,7 +172,8 @@ def _rates(course: Course, path: Expansion, jacobian: Floats) -> Floats:
 def _costates(course: Course, path: Expansion, end: Expansion, freedom: Freedom, fitted: Multipliers) -> Costates:
     n, by_states = path.carried, path.jacobian[..., : path.carried]
     forces = (fitted.path[:, ::2, None, path.kept] @ by_states)[:, :, 0]
-    jumps = (fitted.atoms[:, None] @ by_states[:, -1, path.lagrangian.outputs.limits])[:, 0]
+    opening, jumps = np.einsum("ksc,ksca->ska", fitted.atoms, by_states[:, [0, -1], path.lagrangian.outputs.limits])
+    jumps[:-1] += opening[1:]
     jumps[-1] += fitted.end[0, 0, end.kept] @ end.jacobian[0, 0, :, :n]
     return costates_of(course.widths, _rates(course, path, by_states), freedom.responses[..., :n], forces, jumps)
 

@@ -6,16 +6,16 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.calculus.convexity import Curvature, curvatures
-from workbench.calculus.graph import ONE, Node, Op, symbol
+from workbench.calculus.graph import ONE, ZERO, Node, symbol
 from workbench.calculus.ranges import Range
-from workbench.calculus.terms import terms, with_completed_squares
+from workbench.calculus.terms import terms, total, with_completed_squares
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import inputs_of, rates_of
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """The costs are the problem's, with their quadratic forms written as squares."""
+    """The costs are the problem's less `constant_cost`, with their quadratic forms written as squares."""
 
     rates: list[Node]  # of the states and then of the constrained integrals
     running_cost: Node
@@ -23,7 +23,8 @@ class Shape:
     clock: dict[Node, Range]  # the ranges of the time and the horizon
     convex: bool  # so every local minimum is global
     nonconvex_controls: list[int]  # whatever the costates, the Hamiltonian is convex in each other one, on an interval
-    constant_cost: float  # the part of the cost that is a mere number
+    constant_cost: float
+    constant_rate: float  # the part of that in the running cost, for each unit of time
 
 
 @lru_cache(maxsize=8)
@@ -46,10 +47,9 @@ def shape_of(problem: Problem) -> Shape:
     convex = problem.horizon.is_point and is_convex(variables, count)
     controls = [] if convex else list(enumerate(map(symbol, problem.controls)))
     nonconvex = [index for index, control in controls if not is_convex([control], len(rates))]
-    constant = _number_in(final, problem) + (
-        _number_in(running, problem) * problem.horizon.low if problem.horizon.is_point else 0.0
-    )
-    return Shape(rates, running, final, clock, convex, nonconvex, constant)
+    final, constant = _without_number(final, problem)
+    running, rate = _without_number(running, problem) if problem.horizon.is_point else (running, 0.0)
+    return Shape(rates, running, final, clock, convex, nonconvex, constant + rate * problem.horizon.low, rate)
 
 
 def keeps_convex(curvature: Curvature, allowed: Interval) -> bool:
@@ -57,6 +57,7 @@ def keeps_convex(curvature: Curvature, allowed: Interval) -> bool:
     return (curvature.convex or allowed.high == np.inf) and (curvature.concave or allowed.low == -np.inf)
 
 
-def _number_in(cost: Node, problem: Problem) -> float:
-    number = terms(cost, inputs_of(problem)).get(ONE)
-    return float(number.payload) if number is not None and number.op is Op.CONSTANT else 0.0
+def _without_number(cost: Node, problem: Problem) -> tuple[Node, float]:
+    parts = terms(cost, inputs_of(problem))
+    number = parts.pop(ONE, ZERO)
+    return (cost, 0.0) if number is ZERO else (total(parts), number.payload)

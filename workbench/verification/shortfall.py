@@ -1,6 +1,7 @@
 """Whether the constraints are out of reach, by the gap of the problem of missing them by the least."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import Interval, Problem
 from workbench.simulation.scales import rates_of, scales_of
 from workbench.simulation.simulate import simulate
-from workbench.verification.gap import gap_of
+from workbench.verification.gap import Gap, gap_of
 from workbench.verification.shape import shape_of
 
 # Where the gap is only an estimate, it must leave this share of the misses standing.
@@ -18,21 +19,24 @@ _LEFT = 0.5
 
 
 class Shortfall(NamedTuple):
+    gap: Gap
     is_due: bool  # the gap does not close it
     is_proven: bool  # for every control, and not only near this one
 
 
+@np.errstate(all="ignore")
 def shortfall_of(problem: Problem, control: Control) -> Shortfall:
-    missing = _least_misses(problem, float(control.times[-1]))
+    missing = _least_misses(problem)
     misses = simulate(missing, control).cost
     if not misses > 0:
-        return Shortfall(False, False)
+        return Shortfall(Gap(np.nan), False, False)
     gap = gap_of(missing, control, 0.1 * misses)
     is_due = gap.value < (1.0 if shape_of(missing).convex else 1 - _LEFT) * misses
-    return Shortfall(is_due, is_due and gap.is_bound)
+    return Shortfall(gap, is_due, is_due and gap.is_bound)
 
 
-def _least_misses(problem: Problem, horizon: float) -> Problem:
+@lru_cache(maxsize=2)
+def _least_misses(problem: Problem) -> Problem:
     """The same system with no constraints but its bounds. Its cost is their misses, each relative to its size."""
     scales, count = scales_of(problem), len(problem.states)
     totals = [f"<total {index}>" for index in range(len(problem.integral_constraints))]
@@ -45,7 +49,7 @@ def _least_misses(problem: Problem, horizon: float) -> Problem:
         dynamics=(*problem.dynamics, *rates_of(problem)[count + 1 :]),
         start=(*problem.start, *[0.0] * len(totals)),
         end=(Interval(),) * len(targets),
-        running_cost=sum((_beyond(path.formula, path.allowed) / (size * horizon) for path, size in paths), ZERO),
+        running_cost=sum((_beyond(path.formula, path.allowed) / (size * scales.time) for path, size in paths), ZERO),
         final_cost=sum((_beyond(symbol(name), target) / size for name, target, size in ends), ZERO),
         path_constraints=(),
         integral_constraints=(),

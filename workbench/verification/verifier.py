@@ -14,6 +14,9 @@ from workbench.simulation.simulate import Simulation, Tolerances, simulate
 from workbench.verification.allowance import allowance
 from workbench.verification.gap import Gap, gap_of
 
+# A gap that is an estimate may fall short, so work goes on down to this share of what is allowed, where it can.
+_MARGIN = 0.5
+
 
 class Demands(Tolerances, Protocol):
     @property
@@ -33,6 +36,11 @@ class Finding:
     @property
     def is_solution(self) -> bool:
         return self.is_admissible and self.gap.value <= self.allowed
+
+    @property
+    def excess(self) -> float:
+        """The gap as a multiple of that below which more work would be wasted."""
+        return self.gap.value and self.gap.value / (_MARGIN * self.allowed or math.ulp(0))
 
 
 class Verifier:
@@ -59,7 +67,7 @@ class Verifier:
             gap, allowed = Gap(0.0, is_bound=True), 0.0
         else:
             allowed = allowance(self.problem, control, simulation, self.demands.gap)
-            gap = gap_of(self.problem, control, allowed)
+            gap = gap_of(self.problem, control, _MARGIN * allowed)
         self.seconds += time.perf_counter() - preparation_seconds() - began
         self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed)
         if found.is_admissible and (
