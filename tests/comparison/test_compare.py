@@ -28,6 +28,7 @@ def test_the_last_sweep_becomes_a_table_plots_and_a_report(in_study, awkward, ca
     assert table.description[0] == f"'{awkward}"
     page = Path("comparison/report.html").read_text("utf-8")
     assert "<script" not in page
+    assert ">gap</th>" in page and "<td>bound</td>" in page and "<td>estimate</td>" in page
     assert awkward in html.unescape(page)
     assert [link[:5] for link in re.findall(r'(?:src|href)="([^#"][^"]*)', page)] == ["data:"] * 3
 

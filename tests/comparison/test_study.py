@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import math
+import sys
 
 import pytest
 from numpy.testing import assert_array_equal
@@ -158,6 +159,18 @@ def test_markup_stays_text_in_latex_the_terminal_and_plots():
     assert r"$2.5 \cdot 10^{-7}$" in latex
     assert "\x1b" not in latex + tables.as_text(table)
     assert render(draw_profiles(study), 30).startswith(b"\x89PNG")
+
+
+def test_the_gap_has_a_column_even_if_some_runs_lack_one():
+    gaps = {"a": (2e-7, 1), "b": (0.5, 0), "c": (sys.float_info.max, 0), "d": (math.nan, math.nan)}
+    runs = tables.frame(study_of(*(run(name, gap=gap, gap_is_bound=bound) for name, (gap, bound) in gaps.items())))
+    assert_array_equal(runs.gap, [2e-7, 0.5, math.inf, math.nan])
+    assert [row["gap_is_bound"] for row in csv.DictReader(io.StringIO(tables.as_csv(runs)))] == ["True", *["False"] * 3]
+    table = tables.runs_table(runs)
+    place = table.header.index("gap")
+    cells = [row[place : place + 2] for row in table.rows]
+    assert cells == [["2.0e-07", "bound"], ["5.0e-01", "estimate"], ["inf", ""], ["-", ""]]
+    assert r"$\infty$" in tables.as_latex(table)
 
 
 def test_a_solver_that_was_declined_is_not_the_default_baseline():

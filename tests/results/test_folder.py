@@ -181,6 +181,8 @@ def test_saving_without_plots_imports_no_heavy_library(saved, tmp_path):
         ("iterates.csv", lambda text: "", "no header"),
         ("config.yaml", lambda text: "a: [", "config.yaml is damaged"),
         ("problem.yaml", lambda text: "horizon: 1", "problem.yaml"),
+        ("gap.csv", None, "Cannot read .*gap.csv"),
+        ("gap.csv", lambda text: text.replace("density", "d"), "do not begin with t, density"),
         ("certificate.csv", None, "Cannot read .*certificate.csv"),
     ],
 )

@@ -1,5 +1,6 @@
 """format_1/ holds a problem and its run in format 1. Every version must load them, so they are never regenerated."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,14 @@ def test_the_run_loads():
     assert result.certificate.costates.shape == (18, 1)
     assert result.config["mesh"]["cells"] == 8
     assert len(result.plot().axes) == 3
+
+
+def test_it_has_no_gap_and_is_drawn_and_saved_without_one(tmp_path):
+    result = workbench.load_result(workbench.load_result(KEPT / "run").save(tmp_path, plots=False))
+    assert math.isnan(result.gap) and math.isnan(result.check_seconds) and not result.gap_is_bound
+    assert [axes.get_ylabel() for axes in result.plot("certificate").axes] == ["residual", "costate of heat"]
+    assert "not measured" in result._repr_html_()
+    assert not (tmp_path / "gap.csv").exists()
 
 
 @pytest.mark.parametrize("file", ["heater.yaml", "run/problem.yaml"])

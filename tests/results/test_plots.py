@@ -52,7 +52,7 @@ constraints: [x <= 4, abs(y) <= 2, x + y <= 5, x >= -1e6]
 def test_convergence_and_certificate_have_their_panels(result):
     names = {kind: [axes.get_ylabel() for axes in result.plot(kind).axes] for kind in ("convergence", "certificate")}
     assert names["convergence"] == ["functional", "stationarity", "|penalty terms|", "cells"]
-    assert names["certificate"] == ["residual", "costate of x₁", "costate of x₂"]
+    assert names["certificate"] == ["gap up to t", "residual", "costate of x₁", "costate of x₂"]
 
 
 @pytest.mark.parametrize("kind", [None, *PLOTS])

@@ -31,6 +31,8 @@ def main(argv: list[str]) -> int:
     earlier, plan, provenance = repetition(arguments.run, options.get("plugins"))
     result = run_single(plan, provenance, folder_for(plan, output), output)
     pairs = {name: (getattr(earlier, name), getattr(result, name)) for name in _FIGURES}
+    if not math.isnan(earlier.gap):  # A run that was stored without one has nothing to differ from.
+        pairs["gap"] = earlier.gap, result.gap
     changes = [
         f"{name} was {before!r} and is {now!r}"
         for name, (before, now) in pairs.items()

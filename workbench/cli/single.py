@@ -42,6 +42,7 @@ def _verdict(result: Result, folder: Path, tracker: Tracker | None) -> str:
     problem = result.problem
     rows = [
         ("cost", figure(result.cost, ".9g"), problem.has_cost),
+        ("gap", result._gap_text(), True),
         ("final time", figure(result.control.times[-1], ".9g"), not problem.horizon.is_point),
         ("endpoint error", figure(result.endpoint_error, ".1e"), not all(end.is_free for end in problem.end)),
         ("path error", figure(result.path_error, ".1e"), problem.path_constraints),

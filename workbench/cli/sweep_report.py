@@ -1,5 +1,6 @@
 """The table and the addresses that end a sweep."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -10,8 +11,10 @@ from workbench.experiments import schema
 from workbench.experiments.addresses import comparison_address, server_address, table_address
 from workbench.experiments.dashboard import DEFAULT_PORT
 from workbench.experiments.sweeping.sweep import Logged, Swept
+from workbench.results.gap_forms import gap_in_brief, restored_gap
 
-_FIGURES = {"cost": ".8g", "endpoint_error": ".1e", "iterations": "d", "seconds": ".3f"}
+_FIGURES = ("cost", "gap", "endpoint_error", "iterations", "seconds")
+_FORMATS = {"cost": ".8g", "endpoint_error": ".1e", "iterations": "d", "seconds": ".3f"}
 _NOT_RUN = "not run"
 # The address of a comparison spells out every id, and the dashboard draws no more than this many legibly.
 _MOST_COMPARED = 50
@@ -24,7 +27,7 @@ def report(swept: Swept) -> int:
     ]
     rows, reasons = [[*swept.members[0].differences, "status", *_FIGURES]], []
     for member, summary in zip(swept.members, summaries, strict=True):
-        figures = (figure(summary.get(name), form) for name, form in _FIGURES.items())
+        figures = (_cell(summary, name) for name in _FIGURES)
         rows.append([*member.differences.values(), summary["status"], *figures])
         if summary["status"] in (Status.FAILED, schema.DECLINED):
             reasons.append(f"{member.provenance.name}: {summary['message']}")
@@ -38,6 +41,13 @@ def report(swept: Swept) -> int:
     paragraphs = [columns(rows), "\n".join(reasons), f"Jobs: {tally}.{advice}\n{columns(places, indent='  ')}"]
     print("\n\n".join(filter(None, paragraphs)))
     return SOLVED if complete and counts[schema.DECLINED] < len(summaries) else NOT_SOLVED
+
+
+def _cell(summary: dict[str, Any], name: str) -> str:
+    value = summary.get(name)
+    if name == "gap":
+        return gap_in_brief(math.nan if value is None else restored_gap(value), summary.get("gap_is_bound", False))
+    return figure(value, _FORMATS[name])
 
 
 def addresses(logged: Logged) -> list[tuple[str, str]]:

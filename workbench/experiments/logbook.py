@@ -18,6 +18,7 @@ from workbench.experiments.provenance import Provenance, describe
 from workbench.experiments.store import Store, open_store, reporting
 from workbench.results.destination import SUMMARY
 from workbench.results.folder import load_result
+from workbench.results.gap_forms import stored_gap
 from workbench.results.result import Result
 
 Row = Mapping[str, float]
@@ -73,6 +74,8 @@ class Entry:
         """Add the `rows` that are still due, the last row with the final figures, and the run's files."""
         last = schema.series(result._trace[-1]) if result._trace else {"iteration": 0}
         last |= {name: getattr(result, name) for name in schema.FIGURES}
+        if not math.isnan(result.gap):
+            last |= {"gap": stored_gap(result.gap), schema.GAP_IS_BOUND: float(result.gap_is_bound)}
         self._add_metrics([*(schema.series(row) for row in rows if row["iteration"] < last["iteration"]), last])
         # The folder may also hold files of the user's, which are none of the store's business.
         names = [*json.loads((folder / SUMMARY).read_bytes())["files"], provenances.FILE, SUMMARY]

@@ -5,6 +5,7 @@ A run's parameters are its `config.yaml` with dotted keys: `method`, each kind w
 (`line_search`), their settings (`line_search.shrink`), `stop.max_seconds`, and so on; then `problem` with the
 problem's name, `problem.parameters.P`, and `paper` where one was chosen. Its metrics are the columns of `trace.csv` by
 iteration, thinned and named by `series`, and the `FIGURES` that are finite. Its folder is the root of its artifacts.
+A run that has a gap also has the metric `GAP_IS_BOUND`, 1 or 0, and an infinite gap is logged as the largest float.
 A job that was declined, or that failed without a result, has its tags and parameters but no metric and no artifact.
 """
 
@@ -40,15 +41,18 @@ DECLINED = "declined"
 # Metrics logged once, at the last iteration. `seconds`, `functional` and `stationarity` also end their series there.
 FIGURES = (
     "cost",
+    "gap",
     "endpoint_error",
     "path_error",
     "integral_error",
     "iterations",
     "seconds",
     "compile_seconds",
+    "check_seconds",
     "functional",
     "stationarity",
 )
+GAP_IS_BOUND = "gap_is_bound"
 
 
 def series(row: Mapping[str, float]) -> dict[str, float]:

@@ -21,13 +21,14 @@ from workbench.errors import InputError
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.destination import SUMMARY, require_free, staging
+from workbench.results.gap_forms import restored_gap, stored_gap
 from workbench.results.numeric_csv import NumericTable, read_table, write_table
 from workbench.results.result import PLOTS, TRACE_COLUMNS, Result
 from workbench.text_files import home_expanded
 
 FORMAT = 1
 
-_TABLES = ("control.csv", "trajectory.csv", "trace.csv", "iterates.csv", "certificate.csv")
+_TABLES = ("control.csv", "trajectory.csv", "trace.csv", "iterates.csv", "certificate.csv", "gap.csv")
 _FIGURES = (
     "cost",
     "endpoint_error",
@@ -97,6 +98,9 @@ def _summary(result: Result) -> dict[str, Any]:
         "status": str(result.status),
         "message": result.message,
         **{name: strict(getattr(result, name)) for name in _FIGURES},
+        "check_seconds": strict(result.check_seconds),
+        "gap": strict(stored_gap(result.gap)),
+        "gap_is_bound": bool(result.gap_is_bound),
         "iterations": int(result.iterations),
         "final_state": {name: strict(value) for name, value in result.final_state.items()},
         "certificate": result.certificate and {"exhaustive": bool(result.certificate.exhaustive)},
@@ -121,6 +125,8 @@ def _tables(result: Result) -> dict[str, NumericTable]:
             header += [f"costate_{name}" for name in result.problem.states]
             columns.append(certificate.costates)
         tables["certificate.csv"] = NumericTable(header, np.column_stack(columns))
+    if gap := result._gap_over_time:
+        tables["gap.csv"] = NumericTable(list(gap), np.column_stack(list(gap.values())))
     return tables
 
 
@@ -151,6 +157,10 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             "iterations": int(summary["iterations"]),
             "final_state": {state: _number(value) for state, value in summary["final_state"].items()},
             **{figure: _number(summary[figure]) for figure in _FIGURES},
+            # The first folders of format 1 lack these.
+            "check_seconds": _number(summary.get("check_seconds")),
+            "gap": restored_gap(_number(summary.get("gap"))),
+            "gap_is_bound": summary.get("gap_is_bound") is True,
         }
     with _reading(path / "config.yaml"):
         config = dict(yaml.safe_load((path / "config.yaml").read_bytes()))
@@ -184,6 +194,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         _trajectory=table("trajectory.csv", "t", *problem.states).columns(),
         _trace=trace.rows(),
         _snapshots=snapshots,
+        _gap_over_time=table("gap.csv", "t", "density").columns() if "gap.csv" in rows else {},
         **verdict,
     )
 

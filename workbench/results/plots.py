@@ -15,6 +15,7 @@ from workbench.descent.form import Certificate
 from workbench.errors import InputError, alternatives
 from workbench.problem.model import Interval, Problem
 from workbench.results.drawing import COLOURS, Panel, drawable, label, remark, render, scale_to_fit, sheet, typeset
+from workbench.results.gap_plot import draw_gap
 from workbench.results.result import PLOTS, Result
 from workbench.results.time_axis import TimeAxis
 
@@ -53,7 +54,7 @@ def draw(result: Result, kind: str | None) -> Figure:
 def pictures(result: Result) -> Iterator[tuple[str, bytes]]:
     """The name and the PNG file of each plot that has something to show."""
     empty = {"control": not result.problem.controls, "convergence": not result._trace}
-    empty["certificate"] = result.certificate is None
+    empty["certificate"] = result.certificate is None and not result._gap_over_time
     return ((kind, render(draw(result, kind))) for kind in PLOTS if not empty.get(kind))
 
 
@@ -186,9 +187,10 @@ def _finish_iterations(axes: Axes, name: str) -> None:
 
 def _certificate_panels(result: Result, time: TimeAxis) -> list[Panel]:
     certificate = result.certificate
+    panels: list[Panel] = [] if math.isnan(result.gap) else [partial(draw_gap, result, time)]
     if certificate is None:
-        return [partial(remark, text="This run ended without a certificate.")]
-    panels: list[Panel] = [partial(_residual, certificate, time)]
+        return panels or [partial(remark, text="This run ended without a gap or a certificate.")]
+    panels.append(partial(_residual, certificate, time))
     if certificate.costates is not None:
         for name, values in zip(result.problem.states, certificate.costates.T, strict=True):
             panels.append(partial(_costate, certificate.times, values, time, name))

@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.arrays import Floats
 from workbench.descent.form import Certificate
+from workbench.descent.settings import Stop
 from workbench.descent.status import Status
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.results.gap_forms import gap_in_brief
 from workbench.results.numeric_csv import NumericTable
 
 if TYPE_CHECKING:
@@ -101,6 +103,7 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"Result({self.problem.name!r}, status='{self.status}', cost={self.cost:.9g}, "
+            f"gap={self.gap:.2g}, gap_is_bound={self.gap_is_bound}, "
             f"endpoint_error={self.endpoint_error:.2g}, iterations={self.iterations})"
         )
 
@@ -109,6 +112,7 @@ class Result:
         ends = [f"{name} = {value:.7g}" for name, value in self.final_state.items()]
         facts = {
             "cost": problem.has_cost and f"{self.cost:.9g}",
+            "gap": self._gap_text(),
             "horizon": not problem.horizon.is_point and f"{self.control.times[-1]:.9g}",
             "end-point error": f"{self.endpoint_error:.2g}",
             "path error": problem.path_constraints and f"{self.path_error:.2g}",
@@ -125,6 +129,17 @@ class Result:
             f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(problem.name)}: {self.status}.</b> '
             f"{html.escape(self.message)}</p><table>{''.join(rows)}</table></div>"
         )
+
+    def _gap_text(self) -> str:
+        if math.isnan(self.gap):
+            return "not measured"
+        if not self.problem.has_cost:
+            return "0 (there is no cost)"
+        # Missing the constraints can be cheaper than any solution, and then a small gap is no merit.
+        stop = vars(Stop()) | dict(self.config.get("stop", {}))
+        along = max(self.path_error, self.integral_error)
+        misses = self.endpoint_error > stop["endpoint_error"] or along > stop["constraint_error"]
+        return gap_in_brief(self.gap, self.gap_is_bound) + ", but the control misses the constraints" * bool(misses)
 
     def _trace_table(self) -> NumericTable:
         header = list(dict.fromkeys(name for row in self._trace for name in row))

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from workbench.errors import InputError, alternatives
 from workbench.experiments import schema
 from workbench.experiments.store import Store, masked, reporting
+from workbench.results.gap_forms import restored_gap
 from workbench.text_files import home_expanded
 
 if TYPE_CHECKING:
@@ -45,7 +46,8 @@ class LoggedRun:
 
     def figure(self, name: str) -> float:
         """One of `schema.FIGURES`. A run that has not ended has none, whatever its series have reached."""
-        return math.nan if self.status == UNFINISHED else self.metrics.get(name, math.nan)
+        value = math.nan if self.status == UNFINISHED else self.metrics.get(name, math.nan)
+        return restored_gap(value) if name == "gap" else value
 
 
 class Selection(NamedTuple):

@@ -10,6 +10,7 @@ import pandas as pd
 from workbench.experiments import schema
 from workbench.experiments.comparison.ranking import NOTICEABLE, Quality, duel, times
 from workbench.experiments.comparison.study import Score, Study
+from workbench.results.gap_forms import gap_kind
 
 _FORMATS = {
     "problem": "",
@@ -17,6 +18,8 @@ _FORMATS = {
     "solver": "",
     "status": "",
     "cost": ".8g",
+    "gap": ".1e",
+    "gap_is": "",
     "endpoint_error": ".1e",
     "path_error": ".1e",
     "integral_error": ".1e",
@@ -60,6 +63,7 @@ def _records(study: Study) -> Iterator[dict[str, Any]]:
                 "solver": entry.solver,
                 "status": run.status,
                 **{name: run.figure(name) for name in schema.FIGURES},
+                "gap_is_bound": run.figure(schema.GAP_IS_BOUND) == 1,
                 "outcome": outcome,
                 "against_baseline": reason,
                 "run_id": run.id,
@@ -71,8 +75,9 @@ def _records(study: Study) -> Iterator[dict[str, Any]]:
 
 def runs_table(runs: pd.DataFrame, without: Sequence[str] = ()) -> Printed:
     """The main columns of a `frame`, less those that say nothing."""
+    runs = runs.assign(gap_is=list(map(gap_kind, runs["gap"], runs["gap_is_bound"])))
     idle = [name for name in ("path_error", "integral_error") if not (runs[name] > 0).any()]
-    idle += ["against_baseline"] * (not runs["against_baseline"].any())
+    idle += [name for name in ("gap_is", "against_baseline") if not runs[name].any()]
     names = [name for name in _FORMATS if name not in (*idle, *without)]
     columns = [[_cell(value, _FORMATS[name]) for value in runs[name].tolist()] for name in names]
     rows = [[*cells, run_id[:8]] for *cells, run_id in zip(*columns, runs["run_id"], strict=True)]
@@ -142,6 +147,8 @@ def as_latex(table: Printed) -> str:
 def _latex_cell(text: str, numeric: bool) -> str:
     if numeric and (number := re.fullmatch(r"(-?[\d.]+)(?:e([-+]\d+))?", text)):
         return rf"${number[1]} \cdot 10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
+    if numeric and text == "inf":
+        return r"$\infty$"
     return "--" if text == "-" else text.translate(_LATEX)
 
 
@@ -151,5 +158,5 @@ def as_csv(runs: pd.DataFrame) -> str:
     def inert(text: str) -> str:
         return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + text
 
-    texts = {name: runs[name].map(plain).map(inert) for name in runs.select_dtypes(exclude="number")}
+    texts = {name: runs[name].map(plain).map(inert) for name in runs.select_dtypes(exclude=["number", "bool"])}
     return str(runs.assign(**texts).to_csv(index=False, lineterminator="\n"))

@@ -1,0 +1,51 @@
+"""The gap of a control from any source, and what it says of that control."""
+
+import math
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.descent.settings import Stop
+from workbench.problem.control import Control
+from workbench.problem.model import Problem
+from workbench.results.verdict import gap_in_words
+from workbench.verification.verifier import Finding, Verifier
+
+
+class GapReport(NamedTuple):
+    words: str
+    value: float = math.nan
+    is_bound: bool = False
+
+
+def no_gap(reason: str) -> GapReport:
+    return GapReport(f"There is no gap, since {reason}.")
+
+
+def measure_gap(problem: Problem, control: Control, stop: Stop) -> GapReport:
+    """`control` keeps to the bounds and the horizon, but for rounding."""
+    found = Verifier(problem, stop).examine(_tidied(problem, control))
+    return GapReport(_words(problem, found, stop), found.gap.value, found.gap.is_bound)
+
+
+def _tidied(problem: Problem, control: Control) -> Control:
+    """From exactly 0, inside the bounds, and without the rows that last no time, whose values would count as sizes."""
+    times = np.where(control.times > max(control.times[0], 0.0), control.times, 0.0)
+    lasts = np.diff(times) > 0
+    kept = np.append(lasts, False) | np.append(False, lasts)
+    values = control.values.clip(*np.reshape(problem.bounds, (-1, 2)).T)
+    return Control(control.names, times[kept], values[kept])
+
+
+def _words(problem: Problem, found: Finding, stop: Stop) -> str:
+    if not problem.has_cost:
+        return "With no cost the gap is zero for every control."
+    if not math.isfinite(found.gap.value):
+        return gap_in_words(found)
+    if not found.is_admissible:
+        caution = "This control misses the constraints, so its cost may lie below the least, however small the gap."
+        return f"{gap_in_words(found)} {caution}"
+    size = "small" if found.is_solution else "not small"
+    allowed = found.allowed if found.allowed >= sys.float_info.min else 0.0  # Less is the rounding of a zero cost.
+    return f"{gap_in_words(found)} That is {size} beside the cost: stop.gap={stop.gap:g} allows {allowed:.2g}."
