@@ -8,6 +8,8 @@ import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
+from workbench.collocation.corners import NO_PASSAGES, Passages
+from workbench.collocation.quenching import quenching
 from workbench.collocation.damping import Damping
 from workbench.collocation.estimate import estimate, margin_cost, parts_for_equalities
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
@@ -130,12 +132,14 @@ class Attempt:
         crossed = crossings(functional, point, self._audit.states)
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
         crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.joints[worst])
-        edges, joints = refined(functional, point, parts, self._switches, crossed, 1.5 * point.edges[-1] / mesh.cells)
+        corners = self._passages(point, functional.sizes).times
+        edges, joints = refined(functional, point, parts, self._switches, crossed, corners, 1.5 * point.edges[-1] / mesh.cells)
         self.phase, self.meshes, self.rejection, self._least_parts = Phase.DESCENDING, self.meshes + 1, None, 1.0
         self._move_to(carried_point(functional, point, edges, self._switches), joints)
 
     def finish(self) -> None:
         self._move_to(*small_jumps_closed(self.stage.functional, self.stage.parts.point))
+        self._audit = audit(self.stage.functional, self.stage.parts, TOLERANCE, self._settings.stop.constraint_error)
         self.stage.correct(self._audit.corrections)
         self.phase, self._defects = Phase.FINISHING, []
 
@@ -269,13 +273,17 @@ class Attempt:
     def _stage(
         self, point: Point, joints: Ints, formulas: Formulas, sizes: Sizes, damping: Damping, tied: Flags | None
     ) -> Stage:
-        faces = None
-        if self.meshes > 1 and (obstacles := self._transcription.obstacles):
-            faces, joints = obstacles.faces(formulas[1][1]), joints.copy()
-            corners = np.flatnonzero((faces[1:] != faces[:-1]).any(axis=1)) + 1
-            joints[corners] = np.maximum(joints[corners], Joint.SWITCH)
+        passages = self._passages(point, sizes) if self.meshes > 1 else NO_PASSAGES
+        if len(passages.times):
+            corners, joints = passages.nearest_edges(point.edges), joints.copy()
+            joints[corners] = np.maximum(joints[corners], Joint.SWITCH if tied is None else Joint.CROSSING)
+            passages = Passages(*(part[joints[corners] != Joint.PINNED] for part in passages))
+        quenched = quenching(self._transcription.nodes, formulas[0][0], formulas[1][0], sizes.states)
         # With no cost the charge is all that is minimised, and in the end it must go.
         smoothing = self._smoothing * (tied is None or self._transcription.problem.has_cost)
-        functional = Functional(self._transcription, point.widths, joints, sizes, smoothing)
-        functional.faces = faces
-        return Stage(self._rule, functional, functional.with_formulas(point, *formulas), damping, tied)
+        functional = Functional(self._transcription, point.edges, joints, sizes, smoothing, passages, quenched)
+        return Stage(self._rule, functional, functional.given(point, *formulas), damping, tied)
+
+    def _passages(self, point: Point, sizes: Sizes) -> Passages:
+        corners = self._transcription.corners
+        return corners.passed_by(point, sizes.paths) if corners else NO_PASSAGES

@@ -44,14 +44,17 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
     constant = transcription.constant_rate * point.widths
     cost_errors = ends[:, -1, count] - constant - parts.outputs[0][..., transcription.states].sum(axis=1) / 2
 
-    old, by_cell = functional.corrections, (cells, steps, transcription.paths)
-    new = old._replace(ends=states[:, -1] - point.states[:-1] - point.increments.sum(axis=1) / 2)
+    old, by_cell = functional.corrections, (cells, steps, len(transcription.problem.path_constraints))
+    new = old._replace(ends=states[:, -1] - point.states[1:] - parts.gaps + old.ends)
     extremes = bulges = np.empty((2, cells, 0))
     if checks := transcription.checks:
         true = checks.outputs_at(checks.inputs_with(point, states[:, ::2], checks.places.shares))[
             ..., : checks.formulas
         ]
         lowest, highest = passage.lowest.reshape(by_cell).min(axis=1), passage.highest.reshape(by_cell).max(axis=1)
+        # The integrator does not watch the formulas of corners, which are held only at checks.
+        lowest = np.hstack([lowest, true[..., by_cell[2] :].min(axis=1)])
+        highest = np.hstack([highest, true[..., by_cell[2] :].max(axis=1)])
         extremes, bulges = (
             np.stack([lowest, highest]),
             np.stack([true.min(axis=1) - lowest, highest - true.max(axis=1)]),

@@ -180,6 +180,9 @@ def add_mesh(qp: Staged, frame: Frame, demands: Demands, point: Point, gaps: Flo
             qp.transition[k, i, i], qp.transition[k, i, width] = 1.0, gaps[k, i]
             _add(qp.transition[k, i], 0.5, increments[k, i])
             _add(qp.transition[k, i], 0.5, increments[k, n + i])
+            for j in range(n if len(demands.quenching) else 0):
+                _add(qp.transition[k, i], demands.quenching[k, i, j], increments[k, j])
+                _add(qp.transition[k, i], -demands.quenching[k, i, j], increments[k, n + j])
         for j in range(m):
             left, right, u = frame.ends[k, 0, j], frame.ends[k, 1, j], point.controls[k, 0, j]
             qp.transition[k, n + j, right] = 1.0

@@ -76,7 +76,7 @@ def _path_drift(stage: Stage, audit: Audit, forces: Floats) -> Floats:
     broken = np.maximum(np.maximum(low - lowest, highest - high), 0.0)
     # Where no check feels the constraint, as when a corner is cut, its force is unknown.
     weights = np.where(forces * sizes < _UNFELT, 1.0, _STATE_ERROR_WEIGHT) / sizes
-    drift: Floats = (forces * lost + weights * broken) @ (low < high)
+    drift: Floats = (forces * lost + weights * broken) @ ((low < high) & (np.isfinite(low) | np.isfinite(high)))
     return drift
 
 

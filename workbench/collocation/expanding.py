@@ -16,7 +16,7 @@ from workbench.compiled import kernel, summing_kernel
 
 class Adjoint(NamedTuple):
     costates: Floats  # (cells, states), at the end of each cell
-    slopes: Floats  # (cells, 2·states): the Lagrangian's by the increments, which the equations' multipliers cancel
+    slopes: Floats  # (cells, 2·states): those of the sites' terms of the Lagrangian by the increments
 
 
 @summing_kernel
@@ -34,7 +34,7 @@ def step_of(
     """The step, and the adjoint before any site has added to its slopes."""
     cells, m, n = len(frame.ends), frame.ends.shape[2], len(demands.state_sizes)
     step = Point(np.zeros(cells + 1), np.zeros((cells + 1, n)), np.empty((cells, 2, n)), np.empty((cells, 2, m)))
-    adjoint = Adjoint(np.empty((cells, n)), np.empty((cells, 2 * n)))
+    adjoint = Adjoint(np.empty((cells, n)), np.zeros((cells, 2 * n)))
     for k in range(cells):
         w = solution.w[k]
         if len(frame.clock.shifts):
@@ -46,7 +46,6 @@ def step_of(
             adjoint.costates[k, i] = demands.cost_size * costate
             for node in range(2):
                 step.increments[k, node, i] = _dot(increments[k, node * n + i], w)
-                adjoint.slopes[k, node * n + i] = adjoint.costates[k, i] / 2
         for j in range(2 * m):
             step.controls[k, j // m, j % m] = w[frame.ends[k, j // m, j % m]]
     return step, adjoint
@@ -93,7 +92,16 @@ def follow_sites(
                 if i < n:
                     for output in range(len(weight)):
                         slope += weight[output] * slopes.jacobian[k, site, output, i]
-                    adjoint.costates[cell, i] += slope * places.last_only
-                    adjoint.slopes[cell, i] += places.rise[site, 0] * slope
-                    adjoint.slopes[cell, n + i] += places.rise[site, 1] * slope
+                    if places.last_only:
+                        adjoint.costates[cell, i] += slope
+                    else:
+                        adjoint.slopes[cell, i] += places.rise[site, 0] * slope
+                        adjoint.slopes[cell, n + i] += places.rise[site, 1] * slope
     return model, weights, curvature
+
+
+def slopes_by_increments(adjoint: Adjoint, quenching: Floats) -> Floats:
+    """(cells, 2·states): those that the sites have added, and those through the end of each cell."""
+    shift = (adjoint.costates[:, None] @ quenching)[:, 0] if len(quenching) else 0.0
+    slopes: Floats = adjoint.slopes + np.hstack([adjoint.costates / 2 + shift, adjoint.costates / 2 - shift])
+    return slopes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
+from workbench.collocation.corners import Passages
 from workbench.collocation.point import Point, allows_jump
 from workbench.collocation.transcription import CHECKS, Transcription
 from workbench.compiled import inner_kernel, kernel
@@ -42,6 +43,7 @@ class Demands(NamedTuple):
     end: Floats  # (2, states)
     paths: Floats  # (2, cells, checks, paths), with the corrections
     ends: Floats  # (cells, states): the corrections of the states
+    quenching: Floats  # see `quenching`
     charges: Floats  # (cells, 2, controls): on the square of the jump into each cell, and of the rise over it
     state_sizes: Floats
     path_sizes: Floats
@@ -64,10 +66,11 @@ class Evaluation(NamedTuple):
 
 
 class Functional:
-    def __init__(self, transcription: Transcription, widths: Floats, joints: Ints, sizes: Sizes, smoothing: float) -> None:
+    def __init__(self, transcription: Transcription, edges: Floats, joints: Ints, sizes: Sizes, smoothing: float, passages: Passages, quenching: Floats) -> None:
         """`smoothing` multiplies the charges on the roughness of the control."""
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
-        self.faces: Floats | None = None  # see `Obstacles`
+        self._passages, self._quenching, widths = passages, quenching, np.diff(edges)
+        self._corner_cells = passages.nearest_edges(edges) - 1 if len(passages.times) else passages.corners
         self.shares = widths / widths.sum()
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         # With no cost, nothing but the charge tells a smooth control from a ragged one.
@@ -84,21 +87,14 @@ class Functional:
             paths = np.array([low + corrections.margins[0], high - corrections.margins[1]]) - corrections.paths
             # A linear control can meet an equality at two points of a cell, not at four.
             paths[0][:, ::3, low == high], paths[1][:, ::3, low == high] = -np.inf, np.inf
+            held = (self._corner_cells, -1, len(transcription.problem.path_constraints) + self._passages.corners)
+            paths[:, *held] = self._passages.levels - corrections.paths[held]
         self.corrections = corrections
-        limits = (transcription.bounds, transcription.end, paths, corrections.ends, self._charges)
+        limits = (transcription.bounds, transcription.end, paths, corrections.ends, self._quenching, self._charges)
         self.demands = Demands(*limits, sizes.states, sizes.paths, sizes.cost, len(transcription.problem.states))
 
     def at(self, point: Point) -> Evaluation:
-        return self.with_formulas(point, *self.transcription.formulas_at(point))
-
-    def with_formulas(self, point: Point, inputs: list[Floats], outputs: list[Floats]) -> Evaluation:
-        if self.faces is not None and (obstacles := self.transcription.obstacles):
-            outputs = [
-                outputs[0],
-                obstacles.on_faces(self.faces, inputs[1], outputs[1], self.sizes.kinks[1]),
-                *outputs[2:],
-            ]
-        return self.given(point, inputs, outputs)
+        return self.given(point, *self.transcription.formulas_at(point))
 
     def given(self, point: Point, inputs: list[Floats], outputs: list[Floats], further_cost: float = 0.0) -> Evaluation:
         """The parts at a point where the formulas have these outputs: the true ones, or those of a model."""
@@ -128,6 +124,8 @@ def _dynamics(point: Point, rates: Floats, demands: Demands) -> tuple[float, flo
         for i in range(n):
             first, second = point.increments[k, 0, i], point.increments[k, 1, i]
             gaps[k, i] = point.states[k, i] - point.states[k + 1, i] + (first + second) / 2 + demands.ends[k, i]
+            for j in range(n if len(demands.quenching) else 0):
+                gaps[k, i] -= demands.quenching[k, i, j] * (point.increments[k, 1, j] - point.increments[k, 0, j])
             errors[0, i] += (abs(rates[k, 0, i] - first) + abs(rates[k, 1, i] - second)) / 2
             errors[1, i] += abs(gaps[k, i])
         for j in range(point.controls.shape[2]):

@@ -9,7 +9,7 @@ from workbench.arrays import Flags, Floats
 from workbench.banded.staged import PRICE, Solution, Staged, solve_staged
 from workbench.collocation import kinks
 from workbench.collocation.condensing import add_mesh, add_sites, eliminate, limits_at
-from workbench.collocation.expanding import follow_sites, step_of
+from workbench.collocation.expanding import follow_sites, slopes_by_increments, step_of
 from workbench.collocation.functional import Evaluation, Functional
 from workbench.collocation.layout import Block, Layout
 from workbench.collocation.point import Point
@@ -161,7 +161,7 @@ class Programme:
             outputs.append(followed[0])
             weights.append(followed[1])
             second_order += followed[2]
-        on_equations = adjoint.slopes[:, None] @ self._elimination.inverse
+        on_equations = slopes_by_increments(adjoint, demands.quenching)[:, None] @ self._elimination.inverse
         weights[0][..., : change.states.shape[1]] = on_equations.reshape(change.increments.shape)
 
         leans, doubted, withdrawn = [group.treatment.sides for group in self._expansions], {}, False

@@ -116,10 +116,10 @@ class Race:
         parent, transcription = self.current, self._transcription
         if not (self._rule.explores and transcription.nonconvex_controls) or self._leaps >= _MOST_LEAPS:
             return None
-        if parent is not self.best() or not (parent.rejection or parent.violation):
+        if parent is not self.best() or not (parent.rejection or parent.violation > _NEARLY_FEASIBLE):
             return None
         functional, point = parent.stage.functional, parent.stage.parts.point
-        gap = (parent.rejection or shortfall_of(transcription.problem, control_of(functional, point))).gap
+        gap = (parent.rejection or shortfall_of(transcription.problem, control_of(functional, point), rounds=1)).gap
         if not (start := leap(functional, point, gap, _WORTHWHILE[self._leaps % len(_WORTHWHILE)])):
             return None
         self._leaps += 1

@@ -9,10 +9,10 @@ from workbench.arrays import Floats
 from workbench.calculus.graph import ZERO, symbol
 from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
-from workbench.collocation.obstacles import Obstacles
+from workbench.collocation.corners import Corners
 from workbench.collocation.point import NODES, Point
 from workbench.collocation.sites import CLOCK, WIDTH, Sites
-from workbench.problem.model import Interval, Problem
+from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.verification.shape import shape_of
 
@@ -27,7 +27,7 @@ class Transcription:
     """Constrained integrals become further states, with their limits as the end's.
 
     `nodes` gives each cell's width times the rates and then the running cost. `groups` lists it first,
-    then `checks` (the path constraints) and `final` (the final cost) where the problem has them.
+    then `checks` (the path constraints and then the formulas of their corners) and `final` (the final cost) where the problem has them.
     """
 
     def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
@@ -35,20 +35,22 @@ class Transcription:
         integrals, paths = problem.integral_constraints, problem.path_constraints
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
-        self.states, self.controls, self.paths = len(states), len(controls), len(paths)
+        shape = shape_of(problem)
+        corners = shape.corners
+        limited = [*(path.formula for path in paths), *(corner.formula for corner in corners)]
+        self.states, self.controls, self.paths = len(states), len(controls), len(limited)
         self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
         self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
-        self.bounds, self.path_limits = _limits(problem.bounds), _limits([path.allowed for path in paths])
+        self.bounds, self.path_limits = _limits(problem.bounds), _limits([*(path.allowed for path in paths), *[Interval()] * len(corners)])
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
         self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
-        shape = shape_of(problem)
         self.free_horizon, self.convex = not problem.horizon.is_point, shape.convex
 
         self.nonconvex_controls, self.constant_cost = shape.nonconvex_controls, shape.constant_cost
         self.constant_rate = shape.constant_rate
         rates = [*shape.rates, shape.running_cost]
-        final, *formulas = with_rounded_norms([shape.final_cost, *rates, *(path.formula for path in paths)], problem)
+        final, *formulas = with_rounded_norms([shape.final_cost, *rates, *limited], problem)
         variables = (states, controls)
         self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
         self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
@@ -56,10 +58,9 @@ class Transcription:
         # The final cost of staying at the start for no time; what a control changes of it is the part that counts.
         origin = np.concatenate([self.start, np.zeros(len(controls) + len(CLOCK))])
         self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
-        self.obstacles = None
-        if self.checks and self.checks.kinks:
-            obstacles = Obstacles(formulas[len(rates) :], [path.allowed for path in paths], [*states, *controls])
-            self.obstacles = obstacles if obstacles.kinks.any() else None
+        self.corners = None
+        if corners:
+            self.corners = Corners(corners, limited[: len(paths)], self.path_limits, [*states, *controls, TIME, HORIZON])
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     def formulas_at(self, point: Point) -> Formulas:
@@ -78,7 +79,7 @@ class Transcription:
         rates = [f"the rate of {state}" for state in problem.states]
         names = {
             self.nodes: [*rates, *(integral.text for integral in problem.integral_constraints), "the running cost"],
-            self.checks: [path.text for path in problem.path_constraints],
+            self.checks: [path.text for path in problem.path_constraints] + ["a corner"] * self.paths,
             self.final: ["the final cost"],
         }
         for group, at, values in zip(self.groups, inputs, outputs, strict=True):

@@ -10,7 +10,7 @@ from workbench.calculus.tape import Tape, record
 from workbench.calculus.terms import terms
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.scales import inputs_of
+from workbench.simulation.scales import inputs_of, scales_of
 from workbench.simulation.simulate import Simulation
 from workbench.verification.shape import shape_of
 
@@ -23,7 +23,7 @@ def allowance(problem: Problem, control: Control, simulation: Simulation, share:
     """`share` of the cost, with or without a constant in it, whichever is less."""
     zero = _as_good_as_zero(problem, control, simulation)
     sizes = (abs(simulation.cost), abs(simulation.cost - shape_of(problem).constant_cost))
-    rounding = 100 * math.ulp(simulation.cost)
+    rounding = 100 * math.ulp(max(abs(simulation.cost), scales_of(problem).cheapest_term))
     return max(min(zero if size <= zero else share * size for size in sizes), rounding)
 
 

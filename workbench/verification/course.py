@@ -19,7 +19,7 @@ _FEWEST_INTERVALS = 32
 _SAME_TIME = 1e-12
 # A switching function within this share of its range is on its kink, and its sign is noise.
 _ON_KINK = 1e-7
-# A quantity that hardly moves under this control is still given this share of its size from the data.
+# A state that hardly moves under this control is still given this share of its size from the data.
 _LEAST_SHARE = 1e-3
 
 
@@ -82,9 +82,8 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     along, at_end = Samples(inputs, path.values.by_rows(inputs)), Samples(last, end.values.by_rows(last))
     if not all(np.isfinite(array).all() for array in (*along, *at_end)):
         return None
-    sizes = np.append(np.ptp(reached, axis=0), np.abs(control.values).max(axis=0))
-    typical = np.concatenate([scales.states, scales.integrals, scales.controls])
-    return Course(edges, along, at_end, np.maximum(sizes, _LEAST_SHARE * typical))
+    ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
+    return Course(edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls)))
 
 
 def crossings(problem: Problem, course: Course) -> Floats:

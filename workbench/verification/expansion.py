@@ -14,6 +14,8 @@ _RESTING = 1e-3
 _MOST_LIFTED = 32
 # A ν below this share of its largest has no sign.
 _NO_SIGN = 1e-6
+# This share of their size inside a domain, the states have a slope that stands for the infinite one on its border.
+_INSIDE = 1e-10
 
 
 class Expansion(NamedTuple):
@@ -31,6 +33,7 @@ class Expansion(NamedTuple):
     jacobian: Floats  # (intervals, nodes, kept outputs, variables)
     carried: int  # the number of variables before the controls
     sizes: Floats  # (outputs,)
+    is_exact: bool  # no infinite slope has been replaced by a large one
 
     @property
     def sides(self) -> Floats:
@@ -58,7 +61,8 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
     if (strays := (sides != usual) & (distances <= _RESTING)).any():
         sides = np.where(strays, usual, sides)
         arguments = np.concatenate([inputs, sides, np.abs(switches) - sides * switches], axis=2)
-        entries = lagrangian.jacobian(arguments[:, ::2])
+    is_exact = not lagrangian.is_steep(arguments).all(axis=1).any()
+    entries = lagrangian.jacobian(_off_roots(lagrangian, arguments, sizes))
     live = np.ones((len(values), switches.shape[2]), bool)
     if not convex:
         live = _worth_lifting(lagrangian, arguments[:, ::2], multipliers[:, ::2], distances.max(axis=1) <= _RESTING)
@@ -77,7 +81,21 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
     if clock:
         jacobian = _with_stretch(lagrangian, samples, jacobian)
     carried = len(lagrangian.states) + lagrangian.free_horizon
-    return Expansion(lagrangian, values, arguments, live, lifted, kept, jacobian, carried, output_sizes)
+    return Expansion(lagrangian, values, arguments, live, lifted, kept, jacobian, carried, output_sizes, is_exact)
+
+
+def _off_roots(lagrangian: Lagrangian, arguments: Floats, sizes: Floats) -> Floats:
+    """The arguments at the nodes. Where a slope is infinite, those of the sample beside it, or else ones just inside."""
+    at_nodes = arguments[:, ::2]
+    if not lagrangian.is_steep(at_nodes).any():
+        return at_nodes
+    beside = arguments[:, np.minimum(np.arange(0, arguments.shape[1], 2) + 1, arguments.shape[1] - 2)]
+    count, inputs = len(lagrangian.states), len(lagrangian.inputs)
+    nudge = np.pad(_INSIDE * sizes[:count], (0, arguments.shape[2] - count))
+    for other in (beside, at_nodes + nudge, at_nodes - nudge):
+        usable = np.isfinite(lagrangian.values.by_rows(other[..., :inputs])).all(axis=2) & ~lagrangian.is_steep(other)
+        at_nodes = np.where((lagrangian.is_steep(at_nodes) & usable)[..., None], other, at_nodes)
+    return at_nodes
 
 
 def _worth_lifting(lagrangian: Lagrangian, arguments: Floats, multipliers: Floats, resting: Flags) -> Flags:

@@ -20,6 +20,8 @@ from workbench.problem.model import Problem
 from workbench.verification.course import Course, course_of, crossings, divided, first_edges, with_edges
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.reckoning import Reckoning, reckon
+from workbench.verification.shape import shape_of
+from workbench.verification.sliding import at_even_pace, with_free_pace
 
 _MOST_ROUNDS = 6
 # Another round is worth its time while the last one has cut the gap to this share.
@@ -55,12 +57,15 @@ class Gap:
 
 
 @np.errstate(all="ignore")
-def gap_of(problem: Problem, control: Control, enough: float) -> Gap:
+def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOST_ROUNDS) -> Gap:
     """The least gap that a few rounds of better multipliers and finer grids find. One below `enough` ends them."""
+    count, added = len(problem.states), int(bool(shape_of(problem).corners))
+    if added:
+        problem, control = with_free_pace(problem), at_even_pace(control)
     course = _first_course(problem, control)
     best: Reckoning | None = None
     last: Reckoning | None = None
-    for _ in range(_MOST_ROUNDS):
+    for done in range(1, _MOST_ROUNDS + 1):
         if course is None:
             break
         last = reckon(problem, course, last, enough)
@@ -68,7 +73,7 @@ def gap_of(problem: Problem, control: Control, enough: float) -> Gap:
         if resolved:
             stalls = best is not None and not last.gap < _PROGRESS * best.gap
             best = last if best is None or last.gap < best.gap else best
-            if stalls or best.gap <= enough:
+            if stalls or best.gap <= enough or done >= rounds:
                 break
         course = course_of(problem, control, _finer(problem, last, enough))
     if best is None:
@@ -80,9 +85,9 @@ def gap_of(problem: Problem, control: Control, enough: float) -> Gap:
         best.reach,
         best.course.times.ravel(),
         best.density.ravel(),
-        best.multipliers[..., : len(problem.states)].reshape(samples, -1),
-        best.course.path.inputs[..., -2 - len(problem.controls) : -2].reshape(samples, -1),
-        best.minimisers.reshape(samples, -1),
+        best.multipliers[..., :count].reshape(samples, -1),
+        best.course.path.inputs[..., -2 - len(problem.controls) : -2].reshape(samples, -1)[:, added:],
+        best.minimisers.reshape(samples, -1)[:, added:],
     )
 
 

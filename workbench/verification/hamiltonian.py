@@ -14,6 +14,7 @@ from workbench.problem.model import Problem
 from workbench.verification.expansion import Expansion
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.shape import shape_of
+from workbench.verification.sliding import HASTE
 
 
 class Section:
@@ -73,7 +74,9 @@ class Hamiltonian:
             whole = sum(
                 ((root - old) ** 2 for root, old in zip(signed.formulas[outputs.roots], now, strict=True)), whole
             )
-        parts = terms(substitute([whole], meaning)[0], lagrangian.controls)
+        # The pace is tried at the given control, and the controls at the given pace.
+        paced, is_paced = substitute([whole], meaning)[0], problem.controls[:1] == (HASTE,)
+        parts = terms(substitute([paced], {symbol(HASTE): ZERO})[0] if is_paced else paced, lagrangian.controls)
         parts.pop(ONE, None)
 
         priced, reads = lagrangian.priced[outputs.limits], lagrangian.reads[outputs.limits]
@@ -85,6 +88,8 @@ class Hamiltonian:
         alone = (reads.sum(axis=1) == 1) & ~reads[:, coupled].any(axis=1) & (np.not_equal(*lagrangian.allowed))
         self.tested = (~priced | (alone & (not convex)), ~priced)
         self.axes = [Section(self, total(parts), [index]) for index in range(len(lagrangian.controls))]
+        if is_paced:
+            self.axes[0] = Section(self, paced, [0])
         self.coupled = Section(self, total(parts), coupled) if coupled else None
 
     def inputs_at(self, expansion: Expansion, multipliers: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.arrays import Flags, Floats
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.derivative import gradient, gradients
-from workbench.calculus.graph import ZERO, Node, depending_on, in_order, symbol
+from workbench.calculus.graph import ZERO, Node, Op, depending_on, in_order, symbol
 from workbench.calculus.signed import with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.calculus.terms import split_squares
@@ -79,6 +79,11 @@ class Lagrangian:
         """The nonzero derivatives along a last axis; `pattern` has the output and the variable of each."""
         return np.nan_to_num(self._first.by_rows(arguments), posinf=0.0, neginf=0.0)
 
+    def is_steep(self, arguments: Floats) -> Flags:
+        """Where a root of the states is at zero, so that its slope is infinite although `jacobian` has 0."""
+        steep: Flags = (self._divisors.by_rows(arguments) == 0).any(axis=-1)
+        return steep
+
     def by_kinks(self, arguments: Floats, multipliers: Floats) -> Floats:
         """ν: the derivative by each |s|."""
         slopes: Floats = np.nan_to_num(self._by_kinks.by_rows(np.concatenate([arguments, multipliers], axis=-1)))
@@ -103,6 +108,9 @@ class Lagrangian:
         first, second = _entries(gradients(outputs, variables)), _entries(gradients(by_controls, self.controls))
         self.pattern, self.bends = (np.array(list(found), np.int64).reshape(-1, 2).T for found in (first, second))
         self._first = record(list(first.values()), arguments)
+        divisors = [node.args[0] for node in in_order(first.values()) if node.op is Op.INVERSE]
+        by_states = depending_on(divisors, self.states) - depending_on(divisors, self.controls)
+        self._divisors = record([divisor for divisor in divisors if divisor in by_states], arguments)
         self._by_kinks = record(by_kinks, [*arguments, *self.multipliers])
         self._by_controls = record([*by_controls, *second.values()], [*arguments, *self.multipliers])
 

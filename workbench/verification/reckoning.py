@@ -74,7 +74,7 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     return Reckoning(
         course,
         float(np.nan_to_num(by_interval.sum(), nan=np.inf, posinf=np.inf)),
-        bool(convex and exact and not reach),
+        bool(convex and exact and path.is_exact and end.is_exact and not reach),
         reach,
         density + (lumps / widths)[:, None],
         by_interval,

@@ -2,15 +2,25 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from workbench.arrays import Floats
 from workbench.calculus.convexity import Curvature, curvatures
-from workbench.calculus.graph import ONE, ZERO, Node, symbol
+from workbench.calculus.graph import KINKS, ONE, ZERO, Node, Op, depending_on, in_order, switching_function, symbol
 from workbench.calculus.ranges import Range
 from workbench.calculus.terms import terms, total, with_completed_squares
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import inputs_of, rates_of
+
+
+class Corner(NamedTuple):
+    """A kink in the states of a path constraint that is not convex. It lies where `formula` has one of `levels`."""
+
+    constraint: int
+    formula: Node
+    levels: Floats  # rising
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +33,7 @@ class Shape:
     clock: dict[Node, Range]  # the ranges of the time and the horizon
     convex: bool  # so every local minimum is global
     nonconvex_controls: list[int]  # whatever the costates, the Hamiltonian is convex in each other one, on an interval
+    corners: list[Corner]
     constant_cost: float
     constant_rate: float  # the part of that in the running cost, for each unit of time
 
@@ -49,12 +60,28 @@ def shape_of(problem: Problem) -> Shape:
     nonconvex = [index for index, control in controls if not is_convex([control], len(rates))]
     final, constant = _without_number(final, problem)
     running, rate = _without_number(running, problem) if problem.horizon.is_point else (running, 0.0)
-    return Shape(rates, running, final, clock, convex, nonconvex, constant + rate * problem.horizon.low, rate)
+    return Shape(rates, running, final, clock, convex, nonconvex, _corners(problem, clock), constant + rate * problem.horizon.low, rate)
 
 
 def keeps_convex(curvature: Curvature, allowed: Interval) -> bool:
     """Whether holding a formula of this curvature within `allowed` leaves a convex set."""
     return (curvature.convex or allowed.high == np.inf) and (curvature.concave or allowed.low == -np.inf)
+
+
+def _corners(problem: Problem, clock: dict[Node, Range]) -> list[Corner]:
+    variables, count, corners = inputs_of(problem)[:-2], len(problem.states), []
+    for index, (_, formula, allowed) in enumerate(problem.path_constraints):
+        kinks = [node for node in in_order([formula]) if node.op in KINKS]
+        if not kinks or keeps_convex(curvatures([formula], variables, clock)[0], allowed):
+            continue
+        by_states = depending_on([formula], variables[:count]) - depending_on([formula], variables[count:])
+        for switch in (switching_function(kink) for kink in kinks if kink in by_states):
+            # The kink of a table is at whichever row is nearest.
+            if switch.op is Op.SUB and (row := switch.args[1]).op is Op.LOOKUP:
+                corners.append(Corner(index, switch.args[0], row.payload.values))
+            else:
+                corners.append(Corner(index, switch, np.zeros(1)))
+    return corners
 
 
 def _without_number(cost: Node, problem: Problem) -> tuple[Node, float]:

@@ -25,12 +25,12 @@ class Shortfall(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def shortfall_of(problem: Problem, control: Control) -> Shortfall:
+def shortfall_of(problem: Problem, control: Control, rounds: int = 3) -> Shortfall:
     missing = _least_misses(problem)
     misses = simulate(missing, control).cost
     if not misses > 0:
         return Shortfall(Gap(np.nan), False, False)
-    gap = gap_of(missing, control, 0.1 * misses)
+    gap = gap_of(missing, control, 0.1 * misses, rounds)
     is_due = gap.value < (1.0 if shape_of(missing).convex else 1 - _LEFT) * misses
     return Shortfall(gap, is_due, is_due and gap.is_bound)
 

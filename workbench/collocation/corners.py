@@ -1,0 +1,77 @@
+"""Corners of path constraints that point into the admissible set, as of an obstacle or of a drop in a speed limit.
+
+A path could cut such a corner between two checks, however fine the mesh. So where a solution passes one closely, an
+edge of the mesh moves with it: the kink's switching function is held at zero there, like one more path constraint.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+from workbench.calculus.graph import Node
+from workbench.calculus.tape import record
+from workbench.collocation.point import Point
+from workbench.verification.shape import Corner
+
+# The shares of each cell between which a passage is looked for.
+_LOOKS = np.array([0.1, 0.5, 0.9])
+_SECANT_STEPS = 6
+# A passage counts if the constraint is within this share of its size there, and the path does not just rest on the kink.
+_CLOSE, _RESTING = 0.1, 1e-6
+# More moving edges than this would get in each other's way.
+_MOST_FOLLOWED = 40
+
+
+class Passages(NamedTuple):
+    times: Floats
+    corners: Ints
+    levels: Floats  # of each corner's formula
+
+    def nearest_edges(self, edges: Floats) -> Ints:
+        return np.abs(edges[1:-1, None] - self.times).argmin(axis=0) + 1
+
+
+NO_PASSAGES = Passages(np.empty(0), np.empty(0, np.int64), np.empty(0))
+
+
+class Corners:
+    """`paths` are the constrained formulas, with their `limits`; `inputs` the states, controls, time and horizon."""
+
+    def __init__(self, corners: Sequence[Corner], paths: Sequence[Node], limits: Floats, inputs: Sequence[Node]) -> None:
+        self._corners, self._limits = corners, limits
+        self._values = record([*(corner.formula for corner in corners), *paths], inputs)
+
+    def passed_by(self, point: Point, sizes: Floats) -> Passages:
+        """`sizes` are those of the path constraints."""
+        times = (point.edges[:-1, None] + point.widths[:, None] * _LOOKS).ravel()
+        values, found = self._at(point, times), []
+        for index, corner in enumerate(self._corners):
+            own = values[:, index]
+            passed = corner.levels.searchsorted(own)
+            for look in np.flatnonzero((np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own))):
+                first, last = np.sort(passed[look : look + 2])
+                found += [(index, level, *times[look : look + 2]) for level in corner.levels[first:last]]
+        if not found or len(point.edges) < 3:
+            return NO_PASSAGES
+        kinds, levels, left, right = np.array(found).T
+        corners, each = kinds.astype(np.int64), np.arange(len(found))
+        at_left, at_right = (self._at(point, side)[each, corners] - levels for side in (left, right))
+        for _ in range(_SECANT_STEPS):
+            roots = left + (right - left) * np.nan_to_num(at_left / (at_left - at_right))
+            values = self._at(point, roots)
+            miss = values[each, corners] - levels
+            before = miss * at_left > 0
+            left, at_left = np.where(before, roots, left), np.where(before, miss, at_left)
+            right, at_right = np.where(before, right, roots), np.where(before, at_right, miss)
+        own = np.array([self._corners[corner].constraint for corner in corners])
+        paths, (low, high) = values[each, len(self._corners) + own], self._limits[:, own]
+        room = np.minimum(paths - low, high - paths) / sizes[own]
+        chosen = np.argsort(room)[: min(int((room < _CLOSE).sum()), _MOST_FOLLOWED)]
+        return Passages(roots[chosen], corners[chosen], levels[chosen])
+
+    def _at(self, point: Point, times: Floats) -> Floats:
+        controls = point.controls[point.locate(times)[0]].mean(axis=1)
+        horizon = np.full(len(times), point.edges[-1])
+        return self._values.by_rows(np.column_stack([point.states_at(times), controls, times, horizon]))
