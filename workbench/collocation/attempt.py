@@ -118,7 +118,7 @@ class Attempt:
             self._rejoin_the_system()
         elif ended:
             self._review()
-        elif outgrown(self.stage.functional.sizes, self.stage.parts.point, self._transcription.bounds):
+        elif outgrown(self._transcription, self.stage.functional.sizes, self.stage.parts):
             self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
 
     def refine(self) -> None:
@@ -278,6 +278,8 @@ class Attempt:
             corners, joints = passages.nearest_edges(point.edges), joints.copy()
             joints[corners] = np.maximum(joints[corners], Joint.SWITCH if tied is None else Joint.CROSSING)
             passages = Passages(*(part[joints[corners] != Joint.PINNED] for part in passages))
+            sizes = sizes._replace(paths=sizes.paths.copy())
+            np.minimum.at(sizes.paths, len(self._transcription.problem.path_constraints) + passages.corners, passages.reaches)
         quenched = quenching(self._transcription.nodes, formulas[0][0], formulas[1][0], sizes.states)
         # With no cost the charge is all that is minimised, and in the end it must go.
         smoothing = self._smoothing * (tied is None or self._transcription.problem.has_cost)

@@ -18,8 +18,11 @@ from workbench.verification.shape import Corner
 # The shares of each cell between which a passage is looked for.
 _LOOKS = np.array([0.1, 0.5, 0.9])
 _SECANT_STEPS = 6
-# A passage counts if the constraint is within this share of its size there, and the path does not just rest on the kink.
-_CLOSE, _RESTING = 0.1, 1e-6
+# The slopes on either side are taken over this share of the horizon.
+_BESIDE = 1e-7
+# A passage counts if the constraint is within this share of its size there, and the path does not just rest on the kink:
+# it crosses at no less than the next share of its mean pace.
+_CLOSE, _RESTING = 0.1, 1e-4
 # More moving edges than this would get in each other's way.
 _MOST_FOLLOWED = 40
 
@@ -28,12 +31,13 @@ class Passages(NamedTuple):
     times: Floats
     corners: Ints
     levels: Floats  # of each corner's formula
+    reaches: Floats  # how far the formula must go beyond its level for the kink to change the constraint by its size
 
     def nearest_edges(self, edges: Floats) -> Ints:
         return np.abs(edges[1:-1, None] - self.times).argmin(axis=0) + 1
 
 
-NO_PASSAGES = Passages(np.empty(0), np.empty(0, np.int64), np.empty(0))
+NO_PASSAGES = Passages(np.empty(0), np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
 class Corners:
@@ -46,11 +50,11 @@ class Corners:
     def passed_by(self, point: Point, sizes: Floats) -> Passages:
         """`sizes` are those of the path constraints."""
         times = (point.edges[:-1, None] + point.widths[:, None] * _LOOKS).ravel()
-        values, found = self._at(point, times), []
+        values, shares, found = self._at(point, times), np.diff(times) / point.edges[-1], []
         for index, corner in enumerate(self._corners):
             own = values[:, index]
             passed = corner.levels.searchsorted(own)
-            for look in np.flatnonzero((np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own))):
+            for look in np.flatnonzero((np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own) * shares)):
                 first, last = np.sort(passed[look : look + 2])
                 found += [(index, level, *times[look : look + 2]) for level in corner.levels[first:last]]
         if not found or len(point.edges) < 3:
@@ -69,7 +73,9 @@ class Corners:
         paths, (low, high) = values[each, len(self._corners) + own], self._limits[:, own]
         room = np.minimum(paths - low, high - paths) / sizes[own]
         chosen = np.argsort(room)[: min(int((room < _CLOSE).sum()), _MOST_FOLLOWED)]
-        return Passages(roots[chosen], corners[chosen], levels[chosen])
+        early, late = (self._at(point, roots + side * _BESIDE * point.edges[-1]) - values for side in (-1, 1))
+        bends = np.abs((early + late)[each, len(self._corners) + own] / late[each, corners])
+        return Passages(*(part[chosen] for part in (roots, corners, levels, np.nan_to_num(sizes[own] / bends, nan=np.inf))))
 
     def _at(self, point: Point, times: Floats) -> Floats:
         controls = point.controls[point.locate(times)[0]].mean(axis=1)

@@ -74,7 +74,7 @@ class Programme:
     ) -> None:
         self._functional, self._layout, self._parts = functional, layout, parts
         self._expansions = [self._expanded(group, multipliers, metric, caution) for group in range(len(layout.blocks))]
-        self._assemble(parts.outputs)
+        self._assemble([_on_sides(*pair) for pair in zip(self._expansions, parts.outputs, strict=True)])
 
     def solve(
         self, weights: Mapping[str, float], proximal: float, duals: Floats, barrier: float, tolerance: float
@@ -179,6 +179,16 @@ class Programme:
         return Step(
             change, model, Multipliers(weights, leans, adjoint.costates, solution.duals), doubted, solution
         ), withdrawn
+
+
+def _on_sides(expansion: _Expansion, outputs: Floats) -> Floats:
+    """The outputs with no excess. They differ from the true ones where a kink leans to the side that it is not on."""
+    sites, lifted = expansion.sites, expansion.block.places.lifted
+    if not len(lifted):
+        return outputs
+    excesses = np.maximum(-2 * expansion.treatment.sides * outputs[..., sites.formulas :], 0.0)[..., lifted, None]
+    on_sides: Floats = outputs - (expansion.slopes.jacobian[..., sites.inputs :] @ excesses)[..., 0]
+    return on_sides
 
 
 @kernel

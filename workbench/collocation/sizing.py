@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.collocation.functional import Sizes
+from workbench.collocation.functional import Evaluation, Sizes
 from workbench.collocation.point import Point
 from workbench.collocation.transcription import Formulas, Transcription
 from workbench.compiled import kernel
@@ -51,11 +51,12 @@ def cost_size(transcription: Transcription, outputs: list[Floats], kind: Kind) -
     return max(size, _LEAST_SHARES[kind][1] * transcription.scales.cheapest_term)
 
 
-def outgrown(sizes: Sizes, point: Point, bounds: Floats) -> bool:
-    """Whether the iterate has become so large that the sizes no longer describe it."""
-    beyond = _extents(point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
-    beyond[len(sizes.states) :] &= bounds[1] - bounds[0] > sizes.controls
-    return bool(point.edges[-1] > _OUTGROWN * sizes.time or beyond.any())
+def outgrown(transcription: Transcription, sizes: Sizes, parts: Evaluation) -> bool:
+    """Whether the iterate or its cost has become so large that the sizes no longer describe it."""
+    beyond = _extents(parts.point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
+    beyond[len(sizes.states) :] &= np.diff(transcription.bounds, axis=0)[0] > sizes.controls
+    costly = cost_size(transcription, parts.outputs, "solution") > _OUTGROWN * sizes.cost
+    return bool(parts.point.edges[-1] > _OUTGROWN * sizes.time or beyond.any() or costly)
 
 
 @kernel
@@ -74,20 +75,12 @@ def _extents(point: Point) -> Floats:
     return extents
 
 
-@kernel
 def _reach(outputs: Floats, jacobian: Floats, sizes: Floats) -> Floats:
-    """For each output, its range or the mean change that variables of these sizes make, if larger; else 1."""
-    reach = np.empty(outputs.shape[2])
-    for i in range(len(reach)):
-        low, high, total = math.inf, -math.inf, 0.0
-        for k in range(len(outputs)):
-            for site in range(outputs.shape[1]):
-                low, high = min(low, outputs[k, site, i]), max(high, outputs[k, site, i])
-                for j in range(len(sizes)):
-                    total += abs(jacobian[k, site, i, j]) * sizes[j]
-        found = max(high - low, total / (len(outputs) * outputs.shape[1]))
-        reach[i] = found if 0 < found < math.inf else 1.0
-    return reach
+    """For each output, its range or the usual change that variables of these sizes make, if larger; else 1."""
+    changes = np.sort((np.abs(jacobian[..., : len(sizes)]) @ sizes).reshape(-1, outputs.shape[2]), axis=0)
+    # Not the mean, which one site on a steep ramp would decide.
+    found = np.maximum(np.ptp(outputs, axis=(0, 1)), changes[2 * len(changes) // 3])
+    return np.where((found > 0) & (found < np.inf), found, 1.0)
 
 
 @kernel

@@ -5,15 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.verification.lobatto import NODES, STAGES, WEIGHTS
+from workbench.verification.lobatto import INTEGRATION, INTERPOLATION, NODES, STAGES, WEIGHTS
 
 _ADJOINT_STAGES = STAGES.T * WEIGHTS / WEIGHTS[:, None]
+# The integral of the slopes at the nodes is one order better than the cubic through the values there. It differs from
+# that by this shape, times their difference at the interval's end.
+_DIFFERENCE = (INTEGRATION[-1] - INTEGRATION - INTERPOLATION @ _ADJOINT_STAGES)[:, 0]
+_CORRECTION = _DIFFERENCE / _DIFFERENCE[-1]
 # The entries of the linear systems that are solved at once.
 _BATCH = 4_000_000
 
 
 class Costates(NamedTuple):
-    at_nodes: Floats  # (intervals, nodes, states)
+    at_samples: Floats  # (intervals, samples, states)
     at_start: Floats
     errors: Floats  # (intervals,): a rough error of each interval's polynomial, relative to the largest costate
 
@@ -45,8 +49,9 @@ def costates_of(widths: Floats, slopes: Floats, onward: Floats, forces: Floats, 
     given = arriving[:, None] + widths[:, None, None] * (_ADJOINT_STAGES @ forces)
     at_nodes = _stages(widths, _ADJOINT_STAGES, slopes.mT, given[..., None])[..., 0]
     # The method's polynomial starts beside the arriving value, by as much as it fails to solve the equation.
-    errors = np.abs(at_nodes[:, -1] - arriving).max(axis=1) / (np.abs(at_nodes).max() or 1.0)
-    return Costates(at_nodes, costate, errors)
+    misses = arriving - at_nodes[:, -1]
+    at_samples = INTERPOLATION @ at_nodes + _CORRECTION[:, None] * misses[:, None]
+    return Costates(at_samples, costate, np.abs(misses).max(axis=1) / (np.abs(at_nodes).max() or 1.0))
 
 
 def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Floats:

@@ -12,7 +12,7 @@ from workbench.verification.expansion import Expansion, expand
 from workbench.verification.fitting import Freedom, Multipliers, fit
 from workbench.verification.hamiltonian import hamiltonian_of
 from workbench.verification.lagrangian import Lagrangian, lagrangians_of
-from workbench.verification.lobatto import INTERPOLATION, SAMPLE_WEIGHTS, WEIGHTS
+from workbench.verification.lobatto import SAMPLE_WEIGHTS, WEIGHTS
 from workbench.verification.search import Least, Region, least, limits_for
 from workbench.verification.shape import shape_of
 
@@ -58,7 +58,7 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     fitted = fit(path, end, freedom, widths, stretch, unit)
     costates = _costates(course, path, end, freedom, fitted)
     multipliers, count = fitted.path, len(along.states)
-    multipliers[..., :count] = INTERPOLATION @ (costates.at_nodes[..., :count] / course.sizes[:count])
+    multipliers[..., :count] = costates.at_samples[..., :count] / course.sizes[:count]
 
     slack, limits = _slack(path, multipliers), along.outputs.limits
     lumps = _unused(along, fitted.atoms, path.values[:, [0, -1], limits]).sum(axis=(1, 2))
