@@ -14,6 +14,7 @@ from workbench.collocation.damping import Damping
 from workbench.collocation.estimate import estimate, margin_cost, parts_for_equalities
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
 from workbench.collocation.functional import Evaluation, Functional, Sizes
+from workbench.collocation.magnification import hopeless_magnification
 from workbench.collocation.point import Joint, Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
 from workbench.collocation.rule import Rule
@@ -84,6 +85,7 @@ class Attempt:
         self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
         self.phase, self.meshes, self._meshes_for_jumps = Phase.DESCENDING, 1, _MESHES_FOR_JUMPS
         self._smoothing, self._gaps = 1.0, list[float]()
+        self.magnification: float | None = None  # of errors, if no control can make up for it
         self.rejection: Finding | None = None  # of the control on this mesh, for its gap
         formulas = transcription.formulas_at(start[0])
         sample = (known.point, (known.inputs, known.outputs)) if known else (start[0], formulas)
@@ -191,6 +193,9 @@ class Attempt:
         self.value, self.violation, self._errors = found.cost, violation, errors / allowed
         self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
         self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
+        if not violation and self.meshes > 1:
+            self.magnification = hopeless_magnification(stage, self._settings.stop.endpoint_error)
+            self.phase = Phase.SPENT if self.magnification else self.phase
         if (
             stage.damping.stuck
             and stage.parts.defect > _LARGE_DEFECT

@@ -98,6 +98,8 @@ class CollocatedForm:
         if self._exhausted:
             if self._verifier.best:
                 return self._short_of_aim(self._verifier.best)
+            if self._attempt.magnification:
+                return _beyond_holding(f"about {self._attempt.magnification:.0e} times")
             if self._race.least_violation > self._attempt.tolerance and not self._attempt.stage.damping.stuck:
                 tried = f", from any of {self._race.starts} starts" if self._race.starts > 1 else ""
                 return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
@@ -158,7 +160,8 @@ class CollocatedForm:
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         if (control := next(filter(self._verifier.admits, controls), None)) is None:
-            return None
+            is_due = stationary and stage.iterations >= _USUAL_FINISH and self._verifier.best is None
+            return _beyond_holding("so much") if is_due and self._verifier.is_in_doubt(self.control()) else None
         found, self._next_check = self._verifier.examine(control), 2 * max(stage.iterations, _USUAL_FINISH // 2)
         if found is self._verifier.best:
             self._best_admissible = self._outcome_of(attempt, control)
@@ -195,3 +198,13 @@ class CollocatedForm:
 
     def _present(self, amounts: Mapping[str, float]) -> dict[str, float]:
         return {term: amounts[term] for term in self._terms}
+
+
+def _beyond_holding(amount: str) -> Ending:
+    return Ending(
+        Status.STALLED,
+        f"The system is unstable along the best path, and magnifies rounding errors {amount}: no open-loop control "
+        "can be shown to hold it there.",
+        "Write a stabilising feedback into the dynamics, such as u = w - k*x with w as the control, or shorten the "
+        "horizon.",
+    )

@@ -37,8 +37,8 @@ def judge(
     """The result of a run that ended so; `best` is None if it ended before it had a point."""
     problem = verifier.problem
     best = best or Outcome(_idle_control(problem), math.nan, math.nan, None)
-    if ending.status in (Status.INTERRUPTED, Status.UNBOUNDED, Status.FAILED):
-        # A signal must not wait for the gap, and the others have none.
+    if ending.status in (Status.INTERRUPTED, Status.UNBOUNDED, Status.FAILED) or ending.advice:
+        # A signal must not wait for the gap, and it would say nothing of the others.
         found = Finding(best.control, simulate(problem, best.control), False, Gap(math.nan), 0.0)
     else:
         found = verifier.examine(best.control)
