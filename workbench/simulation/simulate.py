@@ -1,47 +1,33 @@
 """What the true system does under a control, and by how much that misses the problem's demands."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal, NamedTuple, Protocol
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import KINKS, in_order, switching_function
 from workbench.calculus.tape import record
 from workbench.problem.control import Control
-from workbench.problem.model import Interval, Problem
-from workbench.simulation.scales import inputs_of, rates_of, scales_of
-from workbench.simulation.stepper import FINISHED, NOT_FINITE, Passage, Pieces, System, integrate
-from workbench.simulation.timed_kinks import timed_kinks
+from workbench.problem.model import Problem
+from workbench.simulation.magnification import magnification_of
+from workbench.simulation.march import FINISHED, NOT_FINITE
+from workbench.simulation.misses import Miss, endpoint_misses, integral_misses, path_misses
+from workbench.simulation.misses import Tolerances as Tolerances
+from workbench.simulation.scales import inputs_of
+from workbench.simulation.stepper import Passage, Pieces, integrate
+from workbench.simulation.system import system_of
+from workbench.simulation.time_marks import cuts_in_time
 
 TOLERANCE = 1e-12
 # A second, rougher integration shows how much the system magnifies errors; ours is at least ten times smaller.
-_ROUGH_TOLERANCE = 30 * TOLERANCE
-_DOUBT_SHARE = 0.1
+_ROUGHNESS, _DOUBT_SHARE = 30.0, 0.1
+# It starts off by this share of each state's range. Where short pieces set the steps, or the implicit method is far
+# more exact than asked, both would otherwise make the same errors.
+_NUDGE = 1e-12
 # The trajectory has about this many points, and where there are path constraints at least 8 for each row.
 _TRAJECTORY_POINTS = 400
-
-
-class Tolerances(Protocol):
-    @property
-    def endpoint_error(self) -> float: ...
-    @property
-    def constraint_error(self) -> float: ...
-
-
-class Miss(NamedTuple):
-    """How far one demand is from being met, and by how much the integration itself may be off there."""
-
-    kind: Literal["endpoint", "path", "integral"]
-    text: str
-    error: float
-    doubt: float
-
-    def allowed(self, tolerances: Tolerances) -> float:
-        return tolerances.endpoint_error if self.kind == "endpoint" else tolerances.constraint_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +41,12 @@ class Simulation:
     times: Floats  # (points,)
     states: Floats  # (points, states)
     breakdown: str | None
+    _magnification: Callable[[], float]
+
+    @cached_property
+    def magnification(self) -> float:
+        """The most that a small error on the way has grown by the end, in typical sizes. Computed when asked for."""
+        return self._magnification()
 
     @property
     def endpoint_error(self) -> float:
@@ -84,7 +76,7 @@ class Simulation:
 @lru_cache(maxsize=2)
 def simulate(problem: Problem, control: Control) -> Simulation:
     """Integrate the problem's system under `control`, whose last time is the horizon."""
-    whole = _pieces(control, timed_kinks(problem, float(control.times[-1])))
+    whole = _pieces(control, cuts_in_time(problem, float(control.times[-1])))
     parts = math.ceil(_TRAJECTORY_POINTS / len(whole.left))
     pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints else parts)
     start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
@@ -101,19 +93,17 @@ def simulate(problem: Problem, control: Control) -> Simulation:
         cost = float(last[states] + record([problem.final_cost], inputs_of(problem))(point[:, None])[0, 0])
         if not math.isfinite(cost):
             breakdown = "The final cost has no finite value at the end point of the true system."
-        rough = follow(problem, whole, start, _ROUGH_TOLERANCE).ends[-1]
-        misses = _misses(problem, pieces, passage, _DOUBT_SHARE * np.nan_to_num(np.abs(rough - last), nan=np.inf))
-    trajectory = np.vstack([start, passage.ends])[:reached, :states]
+        misses = _misses(problem, whole, pieces, passage, np.vstack([start, passage.ends]))
+    times, trajectory = pieces.times[:reached], np.vstack([start, passage.ends])[:reached, :states]
     final_state = dict(zip(problem.states, last[:states].tolist(), strict=True))
-    return Simulation(cost, final_state, last[states + 1 :], misses, pieces.times[:reached], trajectory, breakdown)
+    magnification = partial(magnification_of, problem, control, times, trajectory)
+    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown, magnification)
 
 
-def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float) -> Passage:
+def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
     """`integrate` for a problem: its variables are the states, the running cost and the constrained integrals."""
-    scales = scales_of(problem)
-    # The acceptance tolerances are absolute for large quantities, so those get no more slack than ones of size 1.
-    sizes = 1e-2 * np.minimum([*scales.states, scales.cost, *scales.integrals], 1.0)
-    return integrate(_system(problem), pieces, starts, sizes, tolerance)
+    system = system_of(problem)
+    return integrate(system, pieces, starts, max(tolerance, system.least_tolerance), watched)
 
 
 def _pieces(control: Control, cuts: Floats) -> Pieces:
@@ -133,40 +123,36 @@ def _subdivided(pieces: Pieces, parts: int) -> Pieces:
     return Pieces(np.append(times, pieces.times[-1]), values[:, :-1].reshape(shape), values[:, 1:].reshape(shape))
 
 
-@lru_cache(maxsize=8)
-def _system(problem: Problem) -> System:
-    formulas = [*rates_of(problem), *(constraint.formula for constraint in problem.path_constraints)]
-    switches = dict.fromkeys(switching_function(node) for node in in_order(formulas) if node.op in KINKS)
-    tape = record([*formulas, *switches], inputs_of(problem))
-    return System(tape, len(problem.states), 1 + len(problem.integral_constraints), len(problem.path_constraints))
+def _misses(problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, trajectory: Floats) -> tuple[Miss, ...]:
+    """`passage` is over `pieces`, which divide each of `whole` equally, and `trajectory` holds its start and ends."""
+    system, parts = system_of(problem), len(pieces.left) // len(whole.left)
+    tolerance = _ROUGHNESS * max(TOLERANCE, system.least_tolerance)
+    rough = follow(problem, whole, _nudged_start(trajectory, system.states), tolerance, watched=False).ends
+    fine = trajectory[parts::parts]
+    doubts, along = _doubts(rough[-1], fine[-1]), np.empty((len(pieces.left), 0))
+    if system.paths:
+        rest = [whole.right, whole.times[1:], np.full(len(fine), whole.times[-1]), np.zeros_like(whole.right)]
+        values = (system.watch.by_rows(np.column_stack([ends[:, : system.states], *rest])) for ends in (rough, fine))
+        along = np.repeat(_doubts(*values)[:, : system.paths], parts, axis=0)
+    return (
+        *endpoint_misses(problem, trajectory, doubts),
+        *path_misses(problem, pieces.times, passage, along),
+        *integral_misses(problem, trajectory, doubts),
+    )
 
 
-def _misses(problem: Problem, pieces: Pieces, passage: Passage, doubts: Floats) -> tuple[Miss, ...]:
-    last, doubt, misses = passage.ends[-1].tolist(), doubts.tolist(), []
-    for i, (name, target) in enumerate(zip(problem.states, problem.end, strict=True)):
-        if not target.is_free:
-            size, distance = max(1.0, abs(target.nearest(last[i]))), _distance(last[i], target)
-            text = f"{name} ends at {last[i]:.9g}, {distance:.3g} from its target"
-            misses.append(Miss("endpoint", text, distance / size, _doubt(last[i], doubt[i], target) / size))
-    for i, constraint in enumerate(problem.path_constraints):
-        low, high = constraint.allowed
-        excess = np.fmax(low - passage.lowest[:, i], passage.highest[:, i] - high)
-        error = max(float(excess.max()), 0.0)
-        text = f"{constraint.text} is broken by {error:.3g} near t = {pieces.times[excess.argmax()]:.4g}"
-        misses.append(Miss("path", text, error, 0.0))
-    for i, constraint in enumerate(problem.integral_constraints, start=len(problem.states) + 1):
-        error = _distance(last[i], constraint.allowed)
-        text = f"{constraint.text} is broken by {error:.3g}"
-        misses.append(Miss("integral", text, error, _doubt(last[i], doubt[i], constraint.allowed)))
-    return tuple(misses)
+def _nudged_start(trajectory: Floats, states: int) -> Floats:
+    """Each state is moved the way that it first goes, which keeps it inside the formulas' domains."""
+    moves = trajectory[:, :states] - trajectory[0, :states]
+    first = moves[(moves != 0).argmax(axis=0), np.arange(states)]
+    # Unequal shares, so that a difference of two states is moved too.
+    shares = _NUDGE * (1 + np.cos(np.arange(states)) / 2)
+    start = trajectory[:1].copy()
+    start[0, :states] += np.sign(first) * shares * np.abs(moves).max(axis=0)
+    return start
 
 
-def _distance(value: float, allowed: Interval) -> float:
-    return abs(value - allowed.nearest(value))
-
-
-def _doubt(value: float, uncertainty: float, allowed: Interval) -> float:
-    """How much further from `allowed` the value may really be."""
-    if uncertainty == math.inf:
-        return math.inf
-    return max(_distance(value + side * uncertainty, allowed) for side in (-1, 1)) - _distance(value, allowed)
+@np.errstate(invalid="ignore")
+def _doubts(rough: Floats, fine: Floats) -> Floats:
+    differences = np.abs(rough - fine)
+    return _DOUBT_SHARE * np.where(np.isnan(differences), np.inf, differences)

@@ -1,48 +1,29 @@
-"""The Dormand-Prince pair of orders 5 and 4, with steps that end on kinks."""
+"""Integration over pieces of a control, by an explicit method or, where that is cheaper, an implicit one."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
-from workbench.calculus.tape import Tape, run_point
-from workbench.compiled import inner_kernel, kernel
+from workbench.arrays import Floats
+from workbench.simulation import explicit, implicit
+from workbench.simulation.extremes import SEEN_ROWS
+from workbench.simulation.march import BUDGET, DONE, GAVE_WAY, PIECE, STABLE, Rival, march_explicitly, march_implicitly
+from workbench.simulation.step import AFTER, CURVE, DEGREE, SIZE, program_of
+from workbench.simulation.system import System
 
-_TIMES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-_STAGES = np.array(
-    [
-        [0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-    ]
-)
-_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-
-# The error estimate assumes a smooth right-hand side, and can be this much too low on a step across a kink.
-_KINK_DISTRUST = 100.0
-# Path constraints are sampled this many times in every step.
-_PATH_SAMPLES = 8
 # Instructions run before an integration gives up: a second or two, so that a signal is soon heard.
-_WORK_LIMIT = 4e8
-
-FINISHED, NOT_FINITE, TOO_STIFF = range(3)
-
-
-class System(NamedTuple):
-    """A tape from (states, controls, time, horizon) to (rates, path constraints, switching functions).
-
-    The rates are those of the states and then of the integrals, which no formula reads.
-    """
-
-    tape: Tape
-    states: int
-    integrals: int
-    paths: int
+_WORK_LIMIT = 6e8
+# However many pieces there are, each may take this many explicit steps' work besides.
+_STEPS_A_PIECE = 10
+# The implicit method is not worth compiling or setting up for less explicit work than this: a few milliseconds.
+_LEAST_REST = 2e6
+# Each row of a control stirs the fast modes, so the implicit method is expected to take this many steps on a piece.
+_IMPLICIT_STEPS = 20.0
+# The explicit method gives way after this many stiff steps, and waits so many times longer after a change in vain.
+_STIFF_STEPS, _BACKING_OFF = 24.0, 4.0
+# The implicit method gives way when it is behind by this many steps, which is more than a fast mode takes to die away.
+_STEPS_BEHIND = 200.0
 
 
 class Pieces(NamedTuple):
@@ -60,143 +41,45 @@ class Passage(NamedTuple):
     lowest: Floats  # (pieces, paths)
     highest: Floats
     outcome: int
+    was_stiff: bool = False  # whether the implicit method took part
 
 
-def integrate(system: System, pieces: Pieces, starts: Floats, sizes: Floats, tolerance: float) -> Passage:
+def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
     """Integrate over the pieces, which are split into `len(starts)` equal runs that each begin at their own start.
 
-    The local error of a variable is held below `tolerance` times the larger of its size and its largest value so far.
+    The local error of a variable is held below `tolerance` times the larger of its size and its furthest distance from
+    the first start, as far as rounding allows. Path constraints are left out unless `watched`.
+
+    Finding a system stiff takes some dozens of steps. So each call finds out anew, and none depends on an earlier one.
     """
-    tape, count = system.tape, len(pieces.left)
-    ends = np.full((count, system.states + system.integrals), np.nan)
-    extremes = np.full((2, count, system.paths), np.nan)
-    slots = np.zeros(tape.inputs + len(tape.constants) + len(tape.code))
-    slots[tape.inputs - 1] = pieces.times[-1]
-    slots[tape.inputs : tape.inputs + len(tape.constants)] = tape.constants
-    times, left, right, starts, sizes = (np.array(array, float, order="C") for array in (*pieces, starts, sizes))
-    program = (tape.code, tape.tables, tape.outputs, slots)
-    work = np.empty((11, len(tape.outputs)))
-    outcome = _integrate(program, system.states, times, left, right, starts, sizes, tolerance, work, ends, extremes)
-    return Passage(ends, extremes[0], extremes[1], outcome)
+    times, left, right, starts = (np.array(array, float, order="C") for array in (*pieces, starts))
+    (count, controls), width, span = left.shape, system.width, float(times[-1] - times[0])
+    program, watch = (program_of(tape, system.states, controls, times[-1]) for tape in (system.tape, system.watch))
+    ends, extremes = np.full((count, width), np.nan), np.full((count, 2, system.paths * watched), np.nan)
+    vectors = np.zeros((CURVE + DEGREE, width))
+    vectors[SIZE] = system.sizes
+    room = (vectors, np.zeros((AFTER + 1, len(program.outputs))), np.zeros((SEEN_ROWS, len(watch.outputs))))
+    cheap, dear = explicit.step_work(program, width), implicit.step_work(program, width)
+    budget = _WORK_LIMIT + _STEPS_A_PIECE * count * (cheap + 10 * len(watch.code))
+    progress = np.array([0.0, 0.0, span, budget, span])
+    course = ((times, left, right), starts, float(tolerance), room, progress, ends, extremes)
+
+    patience, newton = _STIFF_STEPS * cheap, None
+    while True:
+        rival = Rival(_IMPLICIT_STEPS * dear, math.inf, True, _LEAST_REST, patience)
+        if (outcome := march_explicitly(program, watch, cheap, rival, *course)) != GAVE_WAY:
+            break
+        tape, places = system.jacobian
+        newton = implicit.newton_for(program_of(tape, system.states, controls, times[-1]), places, width)
+        before = progress.copy()
+        rival = Rival(cheap, float(progress[STABLE]), False, 0.0, _STEPS_BEHIND * dear)
+        if (outcome := march_implicitly(program, watch, newton, rival, *course)) != GAVE_WAY:
+            break
+        advance = _time_at(times, progress) - _time_at(times, before)
+        has_paid = before[BUDGET] - progress[BUDGET] < cheap * advance / rival.step_width
+        patience = _STIFF_STEPS * cheap if has_paid else _BACKING_OFF * max(patience, rival.patience)
+    return Passage(ends, extremes[:, 0], extremes[:, 1], outcome, newton is not None)
 
 
-_Program = tuple[Ints, Floats, Ints, Floats]
-
-
-@inner_kernel
-def _evaluate(
-    program: _Program, states: int, y: Floats, left: Floats, right: Floats, share: float, time: float, out: Floats
-) -> None:
-    code, tables, outputs, slots = program
-    for i in range(states):
-        slots[i] = y[i]
-    for j in range(len(left)):
-        slots[states + j] = left[j] + min(share, 1.0) * (right[j] - left[j])
-    slots[states + len(left)] = time
-    run_point(code, tables, slots)
-    for i in range(len(outputs)):
-        out[i] = slots[outputs[i]]
-
-
-@inner_kernel
-def _first_crossing(before: Floats, after: Floats, first_kink: int) -> float:
-    """The share of a step at which a switching function first changes sign; 2 if none does."""
-    share = 2.0
-    for i in range(first_kink, len(before)):
-        if before[i] * after[i] < 0:
-            share = min(share, before[i] / (before[i] - after[i]))
-    return share
-
-
-@inner_kernel
-def _widen(extremes: Floats, piece: int, values: Floats, first_path: int) -> None:
-    for i in range(extremes.shape[2]):
-        value = values[first_path + i]
-        # A constraint without a value counts as broken on both sides.
-        low, high = (value, value) if value == value else (-math.inf, math.inf)
-        if not extremes[0, piece, i] <= low:
-            extremes[0, piece, i] = low
-        if not extremes[1, piece, i] >= high:
-            extremes[1, piece, i] = high
-
-
-@kernel
-def _integrate(
-    program: _Program,
-    states: int,
-    times: Floats,
-    left: Floats,
-    right: Floats,
-    starts: Floats,
-    sizes: Floats,
-    tolerance: float,
-    work: Floats,
-    ends: Floats,
-    extremes: Floats,
-) -> int:
-    count, width = ends.shape
-    paths = extremes.shape[2]
-    y, trial, between, sample = work[7], work[8], work[9], work[10]
-    budget = _WORK_LIMIT / (6 * (len(program[0]) + 6 * width + 20)) + 2 * count
-    wanted = times[-1] - times[0]
-    for piece in range(count):
-        if piece % (count // len(starts)) == 0:
-            for i in range(width):
-                y[i] = starts[piece // (count // len(starts)), i]
-        begin, length, u0, u1 = times[piece], times[piece + 1] - times[piece], left[piece], right[piece]
-        _evaluate(program, states, y, u0, u1, 0.0, begin, work[0])
-        _widen(extremes, piece, work[0], width)
-        done, h = 0.0, wanted
-        while done < length:
-            budget -= 1
-            if budget < 0:
-                return TOO_STIFF
-            last = h >= length - done
-            if last:
-                h = length - done
-            for stage in range(1, 7):
-                for i in range(width):
-                    rate = 0.0
-                    for earlier in range(stage):
-                        rate += _STAGES[stage, earlier] * work[earlier, i]
-                    trial[i] = y[i] + h * rate
-                at = done + _TIMES[stage] * h
-                _evaluate(program, states, trial, u0, u1, at / length, begin + at, work[stage])
-            error = 0.0
-            for i in range(width):
-                estimate = 0.0
-                for stage in range(7):
-                    estimate += _ERROR[stage] * work[stage, i]
-                ratio = abs(h * estimate) / (tolerance * max(sizes[i], abs(y[i]), abs(trial[i])))
-                error = max(error, ratio) if math.isfinite(ratio + trial[i]) else math.inf
-            crossing = _first_crossing(work[0], work[6], width + paths)
-            factor = min(max(0.9 * error**-0.2, 0.1), 10.0)
-            if h <= 1e-15 * max(length, begin + done) and not last:
-                if error > 1e6:
-                    return NOT_FINITE
-            elif crossing <= 1 and error * _KINK_DISTRUST > 1 and error < math.inf:
-                h *= min(max(crossing, 1e-3), 1 - 1e-3 if error < 1 else 0.9)
-                continue
-            elif error > 1:
-                wanted = h = h * factor
-                continue
-            for k in range(1, _PATH_SAMPLES if paths else 0):
-                s = k / _PATH_SAMPLES
-                for i in range(states):
-                    rise = trial[i] - y[i]
-                    bend = (1 - s) * (h * work[0, i] - rise) + s * (rise - h * work[6, i])
-                    between[i] = y[i] + s * rise + s * (1 - s) * bend
-                _evaluate(program, states, between, u0, u1, (done + s * h) / length, begin + done + s * h, sample)
-                _widen(extremes, piece, sample, width)
-            _widen(extremes, piece, work[6], width)
-            for i in range(width):
-                y[i] = trial[i]
-                sizes[i] = max(sizes[i], abs(y[i]))
-            for i in range(work.shape[1]):
-                work[0, i] = work[6, i]
-            done = length if last else done + h
-            # A step cut short by a kink or the end of the piece says little about the next one.
-            wanted = h = max(h * factor, wanted) if h < wanted else h * factor
-        for i in range(width):
-            ends[piece, i] = y[i]
-    return FINISHED
+def _time_at(times: Floats, progress: Floats) -> float:
+    return float(times[int(progress[PIECE])] + progress[DONE])
