@@ -9,7 +9,6 @@ import numpy as np
 from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.audit import Audit, audit
 from workbench.collocation.corners import NO_PASSAGES, Passages
-from workbench.collocation.quenching import quenching
 from workbench.collocation.damping import Damping
 from workbench.collocation.estimate import estimate, margin_cost, parts_for_equalities
 from workbench.collocation.events import Crossings, Switch, crossings, new_switches, small_jumps_closed, vanished_cells
@@ -17,9 +16,11 @@ from workbench.collocation.functional import Evaluation, Functional, Sizes
 from workbench.collocation.magnification import hopeless_magnification
 from workbench.collocation.point import Joint, Point
 from workbench.collocation.remesh import carried_multipliers, carried_point, parts_for, refined
+from workbench.collocation.restoring import on_slow_manifold
 from workbench.collocation.rule import Rule
 from workbench.collocation.sizing import cost_size, outgrown, sizes_along
 from workbench.collocation.stage import Stage
+from workbench.collocation.stiffness import has_stiffened, stiffness_at
 from workbench.collocation.starts import following
 from workbench.collocation.transcription import Formulas, Transcription
 from workbench.descent.settings import Settings
@@ -44,6 +45,8 @@ _AIM, _MOST_REDUCTION = 0.5, 300.0
 # A solution whose error is above the last figure has far to travel, which is cheaper on a mesh that grows slowly.
 _GROWTH, _SLOW_GROWTH, _FAR_OFF = 6.0, 2.5, 0.01
 _MOST_MESHES = 30
+# A descent whose cost fell by as much in its last few iterations gets this many times the usual number of them.
+_RECENT, _PATIENCE = 10, 4
 # After this many meshes a new jump is no reason for another one.
 _MESHES_FOR_JUMPS = 6
 # The corrections converge if the drift is below this, whatever it does to the cost.
@@ -84,7 +87,8 @@ class Attempt:
         self._transcription, self._rule, self._settings = transcription, rule, settings
         self.weights = {term: float(getattr(settings.weights, term)) for term in TERMS}
         self.phase, self.meshes, self._meshes_for_jumps = Phase.DESCENDING, 1, _MESHES_FOR_JUMPS
-        self._smoothing, self._gaps = 1.0, list[float]()
+        self._smoothing, self._gaps, self._costs = 1.0, list[float](), list[float]()
+        self.values: dict[int, float] = {}  # by the number of the mesh
         self.magnification: float | None = None  # of errors, if no control can make up for it
         self.rejection: Finding | None = None  # of the control on this mesh, for its gap
         formulas = transcription.formulas_at(start[0])
@@ -120,7 +124,7 @@ class Attempt:
             self._rejoin_the_system()
         elif ended:
             self._review()
-        elif outgrown(self._transcription, self.stage.functional.sizes, self.stage.parts):
+        elif outgrown(self._transcription, self.stage.functional.sizes, self.stage.parts) or has_stiffened(self.stage.last.programme.decays(), self.stage.functional):
             self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
 
     def refine(self) -> None:
@@ -163,7 +167,14 @@ class Attempt:
             return True
         # A point that breaks the constraints is left only when the penalty rule has seen that and let it stand.
         ended = self.settled and (feasible or (was_settled and not self._weights_rose))
-        return ended or stage.damping.stuck or stage.iterations >= self._rule.mesh_iterations
+        return ended or stage.damping.stuck or self._is_overdue()
+
+    def _is_overdue(self) -> bool:
+        """A slow descent moves on to a finer mesh, unless it still has far to travel, which is cheaper on this one."""
+        stage, allowed = self.stage, self._rule.mesh_iterations
+        self._costs = [*self._costs[-_RECENT:], stage.parts.cost]
+        travels = self._costs[0] - self._costs[-1] > _FAR_OFF * stage.functional.sizes.cost
+        return stage.iterations >= allowed * (_PATIENCE if travels else 1)
 
     def _review(self) -> None:
         """Compare the iterate with the true system, and decide whether its mesh will do."""
@@ -191,6 +202,8 @@ class Attempt:
             self._least_parts = parts_for_equalities(stage, self._audit, self._settings.stop.constraint_error)
             accurate = self._least_parts.max() <= 1
         self.value, self.violation, self._errors = found.cost, violation, errors / allowed
+        if not violation:
+            self.values[self.meshes] = self.value
         self.error = cost * (min(errors.sum(), allowed) if converged else errors.sum())
         self.phase = Phase.ACCURATE if accurate or self._is_final else Phase.COARSE
         if not violation and self.meshes > 1:
@@ -258,7 +271,9 @@ class Attempt:
     def _move_to(self, point: Point, joints: Ints, tied: Flags | None = None, restart: bool = True) -> None:
         """Go on in a new stage, as the same descent unless this is a `restart`. Only a finishing stage is `tied`."""
         old, transcription = self.stage, self._transcription
-        formulas, sizes = transcription.formulas_at(point), old.functional.sizes
+        # The same point keeps the rules that it was found under, to show where it is stiff.
+        formulas = (old.parts.inputs, old.parts.outputs) if point is old.parts.point else transcription.formulas_at(point)
+        sizes = old.functional.sizes
         if transcription.undefined_in(formulas):
             # Between the old nodes the iterate may leave a formula's domain; the true system does not.
             point = following(transcription, point.edges, point.controls, aimed=False)
@@ -285,11 +300,15 @@ class Attempt:
             passages = Passages(*(part[joints[corners] != Joint.PINNED] for part in passages))
             sizes = sizes._replace(paths=sizes.paths.copy())
             np.minimum.at(sizes.paths, len(self._transcription.problem.path_constraints) + passages.corners, passages.reaches)
-        quenched = quenching(self._transcription.nodes, formulas[0][0], formulas[1][0], sizes.states)
+        by_euler, quenched = stiffness_at(self._transcription, formulas, sizes.states, is_rough=self.meshes == 1 and tied is None)
+        transcription = self._transcription.with_euler(by_euler) if len(by_euler) else self._transcription
         # With no cost the charge is all that is minimised, and in the end it must go.
         smoothing = self._smoothing * (tied is None or self._transcription.problem.has_cost)
-        functional = Functional(self._transcription, point.edges, joints, sizes, smoothing, passages, quenched)
-        return Stage(self._rule, functional, functional.given(point, *formulas), damping, tied)
+        functional = Functional(transcription, point.edges, joints, sizes, smoothing, passages, quenched)
+        parts = functional.at(point)
+        if (len(quenched) or len(by_euler)) and self.phase is Phase.DESCENDING and self.meshes > 1 and not self._transcription.convex:
+            parts = functional.at(on_slow_manifold(functional, point))
+        return Stage(self._rule, functional, parts, damping, tied)
 
     def _passages(self, point: Point, sizes: Sizes) -> Passages:
         corners = self._transcription.corners

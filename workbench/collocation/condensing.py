@@ -15,7 +15,7 @@ from workbench.collocation.clock import ARC_END, END, HORIZON, START
 from workbench.collocation.functional import Demands
 from workbench.collocation.layout import Block, Frame
 from workbench.collocation.point import Point
-from workbench.collocation.sites import Slopes
+from workbench.collocation.sites import Slopes, rise_at
 from workbench.compiled import inner_kernel, kernel
 
 # A small charge on every excess, so that one which nothing else holds down still comes out as zero.
@@ -94,7 +94,7 @@ def eliminate(frame: Frame, nodes: Block, jacobian: Floats, rates: Floats, incre
                 for j in range(len(row)):
                     row[j] = 0.0
                 for j in range(2 * n):
-                    row[j] = -nodes.places.rise[node, j // n] * jacobian[k, node, i, j % n]
+                    row[j] = -rise_at(nodes.places, k, node, j % n, j // n) * jacobian[k, node, i, j % n]
                 row[node * n + i] += 1.0
                 row[2 * n + node * n + i], row[-1] = 1.0, rates[k, node, i] - increments[k, node, i]
                 for j in range(len(spread)):
@@ -129,7 +129,7 @@ def add_sites(
             jacobian = slopes.jacobian[k, site]
             _spread(frame, block, cell, site, spread)
             for i in range(2 * n):
-                _add(spread[i % n], places.rise[site, i // n], increments[cell, i])
+                _add(spread[i % n], rise_at(places, cell, site, i % n, i // n), increments[cell, i])
             for i in range(n if places.last_only else 0):
                 for j in range(width + 1):
                     spread[i, j] = qp.transition[cell, i, j]

@@ -10,7 +10,7 @@ from workbench.collocation.clock import END
 from workbench.collocation.functional import Demands
 from workbench.collocation.layout import Block, Frame
 from workbench.collocation.point import Point
-from workbench.collocation.sites import Slopes
+from workbench.collocation.sites import Slopes, rise_at
 from workbench.compiled import kernel, summing_kernel
 
 
@@ -95,8 +95,8 @@ def follow_sites(
                     if places.last_only:
                         adjoint.costates[cell, i] += slope
                     else:
-                        adjoint.slopes[cell, i] += places.rise[site, 0] * slope
-                        adjoint.slopes[cell, n + i] += places.rise[site, 1] * slope
+                        adjoint.slopes[cell, i] += rise_at(places, cell, site, i, 0) * slope
+                        adjoint.slopes[cell, n + i] += rise_at(places, cell, site, i, 1) * slope
     return model, weights, curvature
 
 

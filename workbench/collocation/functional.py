@@ -43,7 +43,7 @@ class Demands(NamedTuple):
     end: Floats  # (2, states)
     paths: Floats  # (2, cells, checks, paths), with the corrections
     ends: Floats  # (cells, states): the corrections of the states
-    quenching: Floats  # see `quenching`
+    quenching: Floats  # see `stiffness`
     charges: Floats  # (cells, 2, controls): on the square of the jump into each cell, and of the rise over it
     state_sizes: Floats
     path_sizes: Floats

@@ -48,6 +48,11 @@ def rise_weights(shares: Floats) -> Floats:
     return weights
 
 
+def euler_weights(shares: Floats) -> Floats:
+    """The same for two implicit Euler steps, of which each node takes the one that it lies in as done."""
+    return np.stack([shares > 0, shares > 0.5], axis=-1) / 2
+
+
 def end_weights(shares: Floats) -> Floats:
     """The same for the line through the values at the two ends."""
     return np.stack([1 - shares, shares], axis=-1)

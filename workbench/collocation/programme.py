@@ -102,6 +102,12 @@ class Programme:
         qp = self.qp
         qp.objective[..., -1] -= anchoring * qp.ridge[:, None] * qp.damped / qp.sizes**2 * step.solution.w[:, :-1]
 
+    def decays(self) -> Floats:
+        """(cells, states): the e-foldings by which each state would decay on its own."""
+        n = self._functional.transcription.states
+        decays: Floats = -self._expansions[0].slopes.jacobian[..., :n, :n].diagonal(0, 2, 3).mean(axis=1)
+        return decays
+
     def curvatures(self) -> Floats:
         """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
         n, m = self._functional.transcription.states, self._functional.transcription.controls

@@ -71,10 +71,10 @@ class Race:
             return True
         live = [attempt for attempt in self._reviewed if attempt.phase is not Phase.SPENT]
         # A minimum is not worth finishing if it cannot beat a control that the true system has admitted.
-        live = [attempt for attempt in live if attempt.rejection or attempt is self.best() or _promise(attempt) < (0.0, self._admitted)]
+        live = [attempt for attempt in live if attempt.rejection or attempt is self.best() or self._promise(attempt) < (0.0, self._admitted)]
         if not live:
             return False
-        self.current = min(live, key=_promise)
+        self.current = min(live, key=self._promise)
         if self.current.phase is Phase.COARSE:
             self.current.refine()
         elif self.current.violation > _NEARLY_FEASIBLE:
@@ -99,8 +99,16 @@ class Race:
         self._reviewed = [other for other in self._reviewed if other not in twins] + [new]
         return True
 
+    def _promise(self, attempt: Attempt) -> tuple[float, float]:
+        """The lowest violation, and then cost, that refinement might bring: its own error, or what it brought others."""
+        if attempt.violation > _NEARLY_FEASIBLE:
+            return attempt.violation, 0.0
+        gains = [other.values.get(attempt.meshes, -math.inf) - other.value for other in self._reviewed if other.settled and not other.violation]
+        optimism = min(max([attempt.error, *gains]), _MOST_OPTIMISM * abs(attempt.value))
+        return 0.0, attempt.value - optimism * (attempt.phase is Phase.COARSE)
+
     def _random_start(self) -> Attempt | None:
-        minima = sum(not attempt.violation for attempt in self._reviewed)
+        minima = sum(attempt.settled and not attempt.violation for attempt in self._reviewed)
         wanted = _STARTS_A_MINIMUM * minima * self._transcription.problem.has_cost if minima else math.inf
         if (
             self._surveying
@@ -135,14 +143,6 @@ class Race:
 
 def _standing(attempt: Attempt) -> tuple[float, float]:
     return attempt.violation, attempt.value
-
-
-def _promise(attempt: Attempt) -> tuple[float, float]:
-    """The lowest violation, and then cost, that refinement might bring."""
-    if attempt.violation > _NEARLY_FEASIBLE:
-        return attempt.violation, 0.0
-    optimism = min(attempt.error, _MOST_OPTIMISM * abs(attempt.value))
-    return 0.0, attempt.value - optimism * (attempt.phase is Phase.COARSE)
 
 
 def _same(one: Attempt, other: Attempt) -> bool:

@@ -1,5 +1,6 @@
 """Formulas that are evaluated at the same places in every cell, with their first and second derivatives."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,8 +13,8 @@ from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbo
 from workbench.calculus.signed import Signed, with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.collocation.footprint import MOST_LIFTED
-from workbench.collocation.point import Point, rise_weights
-from workbench.compiled import kernel
+from workbench.collocation.point import Point, euler_weights, rise_weights
+from workbench.compiled import inner_kernel, kernel
 from workbench.problem.model import HORIZON, TIME
 
 WIDTH = symbol("<width>")
@@ -25,7 +26,8 @@ class Places(NamedTuple):
     """Where a group of formulas stands, and what its kinks read; in the form that kernels take."""
 
     shares: Floats  # (sites,) of a cell
-    rise: Floats  # (sites, 2): the weights of the increments in the state there
+    rise: Floats  # (2, sites, 2): the weights of the increments in the state there, by Gauss's rule and by Euler's
+    by_euler: Flags  # (cells, states), or empty; see `stiffness`
     last_only: bool  # in the last cell, or in all
     formulas: int
     cost_weight: float  # of the last formula in the cost; 0 for path constraints
@@ -66,17 +68,22 @@ class Sites:
         # In an integral, a kink that a state passes through matters too little to be worth a variable.
         lifted = np.flatnonzero(reads_control if cost_weight and not last_only else reads_unknowns)[:MOST_LIFTED]
         self.places = Places(
-            shares, rise_weights(shares), last_only, len(formulas), cost_weight, reads_control, reads_unknowns, lifted
+            shares, np.stack([rise_weights(shares), euler_weights(shares)]), np.empty((0, 0), bool), last_only, len(formulas), cost_weight, reads_control, reads_unknowns, lifted
         )
         self._differentiate(signed, inputs)
 
+    def with_euler(self, by_euler: Flags) -> "Sites":
+        changed = copy.copy(self)
+        changed.places = self.places._replace(by_euler=by_euler)
+        return changed
+
     def inputs_at(self, point: Point) -> Floats:
         """They are linear in the point, so a step gives their changes."""
-        return _inputs(point, self.places.shares, self.places.rise, self.places.last_only)
+        return _inputs(point, self.places)
 
     def inputs_with(self, point: Point, states: Floats, shares: Floats) -> Floats:
         """The inputs at any `shares` of every cell, with the given states."""
-        inputs = _inputs(point, shares, np.zeros((len(shares), 2)), False)
+        inputs = _inputs(point, self.places._replace(shares=shares, rise=np.zeros((2, len(shares), 2))))
         inputs[..., : states.shape[2]] = states
         return inputs
 
@@ -86,6 +93,11 @@ class Sites:
     def slopes_at(self, arguments: Floats) -> Slopes:
         size, outputs = self.inputs + len(self.places.lifted), self.formulas + self.kinks
         return Slopes(*_scattered(self._slopes.by_rows(arguments), self._jacobian, self._hessian, outputs, size))
+
+    def jacobian_at(self, inputs: Floats, outputs: Floats) -> Floats:
+        """On the sides that the kinks are on."""
+        sides = np.copysign(1.0, outputs[..., self.formulas :])
+        return self.slopes_at(np.concatenate([inputs, sides, np.zeros(outputs.shape)], axis=2)).jacobian
 
     def slopes_by_kinks(self, arguments: Floats) -> Floats:
         """The derivative of the outputs' weighted sum by each |s|."""
@@ -117,8 +129,15 @@ def _among(formulas: Sequence[Node], variables: Sequence[Node]) -> Flags:
     return np.array([formula in varying for formula in formulas], bool)
 
 
+@inner_kernel
+def rise_at(places: Places, cell: int, site: int, state: int, node: int) -> float:
+    """The weight of a state's increment at a node in its value at a site."""
+    return float(places.rise[1 if len(places.by_euler) and places.by_euler[cell, state] else 0, site, node])
+
+
 @kernel
-def _inputs(point: Point, shares: Floats, rise: Floats, last_only: bool) -> Floats:
+def _inputs(point: Point, places: Places) -> Floats:
+    shares, last_only = places.shares, places.last_only
     cells, n, m = len(point.controls), point.states.shape[1], point.controls.shape[2]
     first = cells - 1 if last_only else 0
     inputs = np.empty((cells - first, len(shares), n + m + 3))
@@ -127,7 +146,9 @@ def _inputs(point: Point, shares: Floats, rise: Floats, last_only: bool) -> Floa
         for site in range(len(shares)):
             share, row = shares[site], inputs[k - first, site]
             for i in range(n):
-                gained = rise[site, 0] * point.increments[k, 0, i] + rise[site, 1] * point.increments[k, 1, i]
+                gained = 0.0
+                for node in range(2):
+                    gained += rise_at(places, k, site, i, node) * point.increments[k, node, i]
                 row[i] = point.states[cells, i] if last_only else point.states[k, i] + gained
             for j in range(m):
                 row[n + j] = (1 - share) * point.controls[k, 0, j] + share * point.controls[k, 1, j]

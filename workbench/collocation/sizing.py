@@ -13,7 +13,7 @@ from workbench.compiled import kernel
 
 # By how much each kind of point may show a variable, and the cost, to be smaller than the data suggest.
 _LEAST_SHARES = {"guess": (1.0, 1.0), "rival": (1.0, 0.01), "solution": (0.03, 1e-5)}
-_OUTGROWN = 30.0
+_OUTGROWN = 10.0
 # The penalty on the dynamics is exact when it exceeds the costates; every state gets a share of the largest.
 _COSTATE_MARGIN, _LEAST_COSTATE_SHARE = 1.2, 0.01
 
@@ -30,9 +30,7 @@ def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, 
     for sites, inputs, outputs in zip(transcription.groups, *formulas, strict=True):
         reach = np.empty(sites.formulas)
         if sites.kinks or sites is transcription.checks:
-            sides = np.copysign(1.0, outputs[..., sites.formulas :])
-            slopes = sites.slopes_at(np.concatenate([inputs, sides, np.zeros(outputs.shape)], axis=2))
-            reach = _reach(outputs, slopes.jacobian, variables)
+            reach = _reach(outputs, sites.jacobian_at(inputs, outputs), variables)
         if sites is transcription.checks:
             paths = reach[: sites.formulas]
         kinks.append(reach[sites.formulas :])

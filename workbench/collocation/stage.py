@@ -14,6 +14,7 @@ from workbench.collocation.kinks import HOLDS_ALL, HOLDS_CONTROLS, TRUSTING, Cau
 from workbench.collocation.layout import Layout
 from workbench.collocation.point import Point
 from workbench.collocation.programme import Multipliers, Programme, Step
+from workbench.collocation.restoring import restored
 from workbench.collocation.rule import Rule
 from workbench.collocation.sizing import exact_state_weights, relative_size
 from workbench.descent.components import Ray
@@ -30,6 +31,8 @@ _NEARLY_STATIONARY = 1e-3
 _FLAT, _CERTIFYING_PROXIMAL = 2e-6, 1.0
 # A correction stays near its step by this proximal term, and is repeated at most this often.
 _ANCHORING, _MOST_CORRECTIONS = 3.0, 2
+# Poor trials are restored until that has failed so often in a row.
+_RESTORATIONS = 4
 
 
 class Direction(NamedTuple):
@@ -62,6 +65,7 @@ class Stage:
         self._inside, self._rule, self._fine, self._gain = (low + inset, high - inset), rule, tied is not None, 1.0
         self._tolerance = _FINE_TOLERANCE if self._fine else _TOLERANCE
         self._programme: Programme | None = None
+        self._restorations = _RESTORATIONS * (not functional.transcription.convex)
         self._failed = False  # whether a step has had to be shortened
         self._steps: dict[tuple[float, ...], Step] = {}
         self._trials: dict[float, tuple[float, Evaluation]] = {}
@@ -128,7 +132,11 @@ class Stage:
                 np.minimum(np.maximum(moved.controls, self._inside[0]), self._inside[1], out=moved.controls)
                 moved.edges[-1] = self.functional.transcription.problem.horizon.nearest(moved.edges[-1])
                 parts = self.functional.at(moved)
+                if length == 1:
+                    self._straight = parts
                 found = self._value(parts, weights) - (rounding if length == 1 else 0.0)
+                if promise > rounding and bend is None and not found <= start - POOR * length * promise:
+                    found, parts = self._better_restored(parts, found, weights)
                 self._trials[length] = (found if math.isfinite(found) else math.inf, parts)
             return self._trials[length][0]
 
@@ -137,7 +145,7 @@ class Stage:
             if not (promise > rounding and math.inf > value(1.0) > start - POOR * promise):
                 break
             best, best_bend = self._trials.pop(1.0), bend
-            programme.correct(end, best[1], _ANCHORING)
+            programme.correct(end, self._straight or best[1], _ANCHORING)
             end = programme.solve(
                 weights,
                 step.solution.proximal + _ANCHORING,
@@ -169,6 +177,17 @@ class Stage:
         else:
             self.damping.learn(solution.proximal, 1.0, 0.0, 1.0, 0.0)
         self.iterations, self._programme = self.iterations + 1, None
+
+    def _better_restored(self, trial: Evaluation, value: float, weights: Mapping[str, float]) -> tuple[float, Evaluation]:
+        """A poor trial or its restored point, whichever is lower. Where restoring does not pay, it is given up."""
+        if self._restorations > 0:
+            self._restorations -= 1
+            if point := restored(self.functional, trial.point, self.parts.point):
+                parts = self.functional.at(point)
+                if (found := self._value(parts, weights)) < value or value != value:
+                    self._restorations = _RESTORATIONS
+                    return found, parts
+        return value, trial
 
     def _wanders(self, step: Step, weights: Mapping[str, float]) -> bool:
         """Whether finishing drags on although steps promise next to nothing beyond closing the gaps."""

@@ -1,12 +1,13 @@
 """A problem in the shape that collocation needs. Nothing here depends on a mesh."""
 
+import copy
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.arrays import Floats
-from workbench.calculus.graph import ZERO, symbol
+from workbench.arrays import Flags, Floats
+from workbench.calculus.graph import ZERO, Node, symbol
 from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.norms import with_rounded_norms
 from workbench.collocation.corners import Corners
@@ -42,6 +43,7 @@ class Transcription:
         self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
         self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
         self.bounds, self.path_limits = _limits(problem.bounds), _limits([*(path.allowed for path in paths), *[Interval()] * len(corners)])
+        self.state_limits = _limits([_own_limits(state, problem) for state in states])
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
         self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
@@ -62,6 +64,14 @@ class Transcription:
         if corners:
             self.corners = Corners(corners, limited[: len(paths)], self.path_limits, [*states, *controls, TIME, HORIZON])
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    def with_euler(self, by_euler: Flags) -> "Transcription":
+        """The same for one mesh, on which some states take Euler steps in some cells."""
+        changed = copy.copy(self)
+        changed.nodes = self.nodes.with_euler(by_euler)
+        changed.checks = self.checks and self.checks.with_euler(by_euler)
+        changed.groups = [group for group in (changed.nodes, changed.checks, self.final) if group]
+        return changed
 
     def formulas_at(self, point: Point) -> Formulas:
         inputs = [group.inputs_at(point) for group in self.groups]
@@ -91,3 +101,8 @@ class Transcription:
 def _limits(intervals: Sequence[Interval]) -> Floats:
     """(2, intervals): the lower limits and the upper ones."""
     return np.array([[interval.low for interval in intervals], [interval.high for interval in intervals]], float)
+
+
+def _own_limits(state: Node, problem: Problem) -> Interval:
+    own = [Interval(), *(path.allowed for path in problem.path_constraints if path.formula is state)]
+    return Interval(max(limit.low for limit in own), min(limit.high for limit in own))

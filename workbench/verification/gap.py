@@ -28,6 +28,10 @@ _MOST_ROUNDS = 6
 _PROGRESS = 0.7
 # The costates count as resolved when the mean of their errors over time is below this.
 _RESOLVED = 1e-3
+# A gap this many times what would be enough is not the grid's doing.
+_FAR_OFF = 100.0
+# The grid may grow by this factor, or to this many intervals.
+_MOST_GROWTH, _ALWAYS_AFFORDABLE = 3, 1000
 # An interval spans at most this many radians of a mode that does not die out.
 _MOST_RADIANS = 0.7
 # Intervals times the square of their variables; about a gigabyte.
@@ -62,20 +66,7 @@ def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOS
     count, added = len(problem.states), int(bool(shape_of(problem).corners))
     if added:
         problem, control = with_free_pace(problem), at_even_pace(control)
-    course = _first_course(problem, control)
-    best: Reckoning | None = None
-    last: Reckoning | None = None
-    for done in range(1, _MOST_ROUNDS + 1):
-        if course is None:
-            break
-        last = reckon(problem, course, last, enough)
-        resolved = last.costate_errors @ course.widths <= _RESOLVED * course.edges[-1]
-        if resolved:
-            stalls = best is not None and not last.gap < _PROGRESS * best.gap
-            best = last if best is None or last.gap < best.gap else best
-            if stalls or best.gap <= enough or done >= rounds:
-                break
-        course = course_of(problem, control, _finer(problem, last, enough))
+    best = _best_reckoning(problem, control, enough, rounds)
     if best is None:
         return Gap(math.nan)
     samples = best.course.times.size
@@ -91,11 +82,30 @@ def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOS
     )
 
 
+def _best_reckoning(problem: Problem, control: Control, enough: float, rounds: int) -> Reckoning | None:
+    course, best, last, done = _first_course(problem, control), None, None, 0
+    most = max(_MOST_GROWTH * len(course.widths), _ALWAYS_AFFORDABLE) if course else 0
+    while course and done < _MOST_ROUNDS:
+        last, done = reckon(problem, course, last, enough), done + 1
+        is_resolved = last.costate_errors @ course.widths <= _RESOLVED * course.edges[-1]
+        if is_resolved:
+            stalls = best is not None and not last.gap < _PROGRESS * best.gap
+            best = last if best is None or last.gap < best.gap else best
+            if stalls or best.gap <= enough or done >= rounds:
+                break
+        elif last.gap > _FAR_OFF * enough and done > 1:
+            break
+        edges = _finer(problem, last, enough, is_resolved, most)
+        course = course if len(edges) == len(course.edges) else course_of(problem, control, edges)
+    # Rough costates will do to reject a control, but not to pass one.
+    return best or (last._replace(is_bound=False) if last and last.gap > _FAR_OFF * enough else None)
+
+
 def _first_course(problem: Problem, control: Control) -> Course | None:
     course = course_of(problem, control, first_edges(problem, control))
     if course is None:
         return None
-    parts = _affordable(problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS))
+    parts = _affordable(problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS), math.inf)
     edges = with_edges(divided(course.edges, parts), crossings(problem, course))
     return course if len(edges) == len(course.edges) else course_of(problem, control, edges)
 
@@ -114,20 +124,21 @@ def _fastest_lasting_rate(problem: Problem, course: Course) -> Floats:
     return np.interp(np.arange(len(course.widths)), probes, rates)
 
 
-def _finer(problem: Problem, last: Reckoning, enough: float) -> Floats:
+def _finer(problem: Problem, last: Reckoning, enough: float, is_resolved: bool, most: float) -> Floats:
+    """Edges for the costates where they are rough, and otherwise for the intervals with most of the gap."""
     course = last.course
-    errors = last.costate_errors * course.widths / course.edges[-1]
-    # Both fall about as the cube of the width, or faster.
-    excess = np.maximum(errors / (0.1 * _RESOLVED), last.by_interval / max(0.3 * enough, 1e-3 * last.gap))
-    parts = np.clip(
-        np.ceil(np.cbrt(np.nan_to_num(excess) * len(errors)) - 0.2), 1, np.where(errors > 0.1 * _RESOLVED, 8, 4)
-    )
-    return with_edges(divided(course.edges, _affordable(problem, parts)), crossings(problem, course))
+    if is_resolved:
+        # Jumps and corners of the multipliers may lie inside them.
+        wanted = np.where(last.by_interval > 2 * last.gap / len(course.widths), 4.0, 1.0 + (last.gap < _FAR_OFF * enough))
+    else:
+        errors = np.nan_to_num(last.costate_errors) * course.widths / course.edges[-1]
+        wanted = np.clip(np.ceil(np.sqrt(errors * len(errors) / _RESOLVED)), 1, 8)
+    return with_edges(divided(course.edges, _affordable(problem, wanted, most)), crossings(problem, course))
 
 
-def _affordable(problem: Problem, parts: Floats) -> Ints:
+def _affordable(problem: Problem, parts: Floats, most: float) -> Ints:
     path = lagrangians_of(problem)[0]
     variables = len(path.states) + 4 * (len(path.controls) + min(len(path.signed.sides), 32)) + 10
-    spare = max(_MOST_ENTRIES / variables**2 - len(parts), 0.0)
+    spare = max(min(_MOST_ENTRIES / variables**2, most) - len(parts), 0.0)
     extra = np.maximum(parts - 1, 0)
     return 1 + (extra * min(1.0, spare / max(extra.sum(), 1))).astype(np.int64)
