@@ -113,3 +113,7 @@ def test_enclosures_hold_every_value(stated, formula):
     rounding = 1e-12 * (1 + np.abs(values))
     assert ((low - rounding <= values) & (values <= high + rounding)).all()
     assert np.median((high - low) / np.ptp(values, axis=0)) < 10
+
+
+def test_rounding_makes_no_kinks(stated):
+    assert not len(timed_kinks(stated(driven_by("max(sin(t)^2 + cos(t)^2, 1)")), 10.0))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.linalg import expm
+from scipy.linalg import block_diag, expm
 
 import workbench
 from workbench.descent.settings import Stop
@@ -119,3 +119,21 @@ def test_doubts_a_stiff_system_that_magnifies_its_errors(simulated):
     simulation = simulated(f"{text}end: {{x: {reached!r}}}")
     assert not simulation.meets(Stop())
     assert simulation.misses[0].doubt >= abs(reached - math.sin(30))
+
+
+def test_a_dense_system_with_fast_oscillations(stated):
+    """Its matrix is far from diagonal, so the elimination has to pivot."""
+    blocks = block_diag([[-1e5, 3e5], [-3e5, -1e5]], [[0, 2], [-2, 0]], [[-1e4]])
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(5, 5)))[0]
+    sums = (" + ".join(f"({a!r})*y{j}" for j, a in enumerate(row)) for row in (turn @ blocks @ turn.T).tolist())
+    rows = "".join(f"  y{i}: {formula}\n" for i, formula in enumerate(sums))
+    problem = stated(f"horizon: 3\ndynamics:\n{rows}start: {{y0: 1, y1: 0, y2: 0, y3: 0, y4: 0}}")
+    passage = followed(problem, held([0, 3], []))
+    assert passage.was_stiff
+    assert passage.ends[-1, :-1] == pytest.approx(turn @ expm(3 * blocks) @ turn[0], abs=1e-9)
+
+
+def test_a_system_that_blows_up_is_not_taken_for_stiff(stated):
+    problem = stated("horizon: 2\ndynamics: {x: x^3}\nstart: {x: 1}")
+    passage = follow(problem, held([0, 2], []), np.array([[1.0, 0]]), 1e-4)
+    assert (passage.outcome, passage.was_stiff) == (NOT_FINITE, False)

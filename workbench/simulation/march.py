@@ -45,6 +45,8 @@ _STIFF = 0.5
 _USUAL_SPAN = 2.0
 # That time scale is probed once in this many steps, by a move of this many allowed errors, to clear rounding.
 _STEPS_A_PROBE, _PROBE = 16, 100.0
+# Steps that shrink below this share from one probe to the next are nearing a singularity, where no method would help.
+_STEADY = 0.5
 
 
 class Rival(NamedTuple):
@@ -106,7 +108,7 @@ def _march(
     """Fill `ends`, (pieces, variables), and `extremes`, (pieces, 2, paths), from `progress` on."""
     (times, left, right), (vectors, rates, seen), (count, width) = pieces, room, ends.shape
     run, done, wanted, saving = count // len(starts), progress[DONE], progress[WANTED], 0.0
-    steps, is_due = 0, False
+    steps, is_due, probed = 0, False, 0.0
     for piece in range(int(progress[PIECE]), count):
         begin, length, h = times[piece], times[piece + 1] - times[piece], wanted
         for i in range(width):
@@ -151,7 +153,7 @@ def _march(
                 if steps % _STEPS_A_PROBE == 0:
                     is_long = work * (times[-1] - begin - done) > rival.least_rest * h
                     rate = _fastest_rate(program, step, vectors, rates) if is_long and steps else 0.0
-                    is_due = h * rate > _STIFF
+                    is_due, probed = h * rate > _STIFF and wanted > _STEADY * probed, wanted
                     if is_due:
                         progress[STABLE] = max(h, _USUAL_SPAN / rate)
                 steps, saving = steps + 1, saving + work if is_due else saving / 2

@@ -15,6 +15,8 @@ SAME_TIME = 1e-14
 PARTS = 8
 # Bounds that stay too wide on more cells than this, besides some for each seam, are not going to narrow.
 _MOST_CELLS = 100_000
+# A change below this, in a formula that lies on a level throughout, is taken for the rounding of terms of modest size.
+_NOISE = 1e-13
 # Enough for bisection alone to reach the last digit.
 _MOST_ITERATIONS = 60
 
@@ -27,10 +29,10 @@ class Passings:
     @np.errstate(all="ignore")
     def of(self, levels: Floats, seams: Floats, horizon: float) -> Floats:
         """In no order. The levels rise, and the formula is smooth between the `seams`."""
-        times = self._monotone_between(levels, np.concatenate([[0.0], seams, [horizon]]), horizon)
+        times, noise = self._monotone_between(levels, np.concatenate([[0.0], seams, [horizon]]), horizon)
         values = at_times(self._tape, times, horizon)[0]
         ranks = levels.searchsorted(values)
-        counts = np.where(np.isnan(np.diff(values)), 0, np.abs(np.diff(ranks)))
+        counts = np.where(np.isnan(np.diff(values)) | (np.abs(np.diff(values)) < noise), 0, np.abs(np.diff(ranks)))
         cells = np.repeat(np.arange(len(counts)), counts)
         within = np.arange(len(cells)) - (counts.cumsum() - counts)[cells]
         passed = levels[np.minimum(ranks[cells], ranks[cells + 1]) + within]
@@ -49,8 +51,11 @@ class Passings:
                 break
         return roots
 
-    def _monotone_between(self, levels: Floats, edges: Floats, horizon: float) -> Floats:
-        """The edges and further times, such that between two of them the formula is monotone or meets no level."""
+    def _monotone_between(self, levels: Floats, edges: Floats, horizon: float) -> tuple[Floats, float]:
+        """The edges and further times, such that between two of them the formula is monotone or meets no level.
+
+        Where terms cancel throughout, no such times exist. The number is then the change that rounding may feign.
+        """
         begins, ends, times = edges[:-1], edges[1:], [edges]
         while 0 < len(begins) <= _MOST_CELLS + PARTS * len(edges):
             (low, least_slope), (high, most_slope) = self._enclosures.over(*inside(begins, ends, horizon), horizon)
@@ -58,7 +63,7 @@ class Passings:
             is_open = meets & (least_slope < 0) & (most_slope > 0) & is_divisible(begins, ends, horizon)
             begins, ends = divided(begins[is_open], ends[is_open])
             times.append(begins)
-        return np.unique(np.concatenate(times))
+        return np.unique(np.concatenate(times)), _NOISE if len(begins) else 0.0
 
 
 def at_times(tape: Tape, times: Floats, horizon: float) -> Floats:

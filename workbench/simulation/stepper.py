@@ -13,11 +13,13 @@ from workbench.simulation.step import AFTER, CURVE, DEGREE, SIZE, program_of
 from workbench.simulation.system import System
 
 # Instructions run before an integration gives up: a second or two, so that a signal is soon heard.
-_WORK_LIMIT = 6e8
+_WORK_LIMIT = 8e8
 # However many pieces there are, each may take this many explicit steps' work besides.
 _STEPS_A_PIECE = 10
 # The implicit method is not worth compiling or setting up for less explicit work than this: a few milliseconds.
 _LEAST_REST = 2e6
+# It is first tried after this much stiff work, half a millisecond, which a wild start that soon breaks down never does.
+_FIRST_PATIENCE = 4e5
 # Each row of a control stirs the fast modes, so the implicit method is expected to take this many steps on a piece.
 _IMPLICIT_STEPS = 20.0
 # The explicit method gives way after this many stiff steps, and waits so many times longer after a change in vain.
@@ -50,7 +52,7 @@ def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, 
     The local error of a variable is held below `tolerance` times the larger of its size and its furthest distance from
     the first start, as far as rounding allows. Path constraints are left out unless `watched`.
 
-    Finding a system stiff takes some dozens of steps. So each call finds out anew, and none depends on an earlier one.
+    Finding a system stiff takes about half a millisecond, so each call finds out anew and depends on no other.
     """
     times, left, right, starts = (np.array(array, float, order="C") for array in (*pieces, starts))
     (count, controls), width, span = left.shape, system.width, float(times[-1] - times[0])
@@ -64,7 +66,7 @@ def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, 
     progress = np.array([0.0, 0.0, span, budget, span])
     course = ((times, left, right), starts, float(tolerance), room, progress, ends, extremes)
 
-    patience, newton = _STIFF_STEPS * cheap, None
+    patience, newton = max(_STIFF_STEPS * cheap, _FIRST_PATIENCE), None
     while True:
         rival = Rival(_IMPLICIT_STEPS * dear, math.inf, True, _LEAST_REST, patience)
         if (outcome := march_explicitly(program, watch, cheap, rival, *course)) != GAVE_WAY:
