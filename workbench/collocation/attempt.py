@@ -33,6 +33,8 @@ TERMS = ("endpoint", "path", "integral")
 _FIRST_PROXIMAL, _CONVEX_PROXIMAL = 0.1, 1e-5
 # A descent on a mesh ends with the step that promises less than this share of the cost, at a residual below the next.
 _SMALL_DECREASE, _SMALL_RESIDUAL = 2e-4, 0.1
+# Unless the proximal term holds that step back with more than this force.
+_SMALL_HOLD = 2e-3
 # It also ends with a step whose model was so good that less than this share can be left.
 _LITTLE_LEFT = 2e-5
 # Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
@@ -158,11 +160,13 @@ class Attempt:
         terms = stage.terms(self.weights)
         magnitude = max(sum(map(abs, terms.values())) / stage.functional.sizes.cost, 0.01)
         small = abs(direction.decrease) <= _SMALL_DECREASE * magnitude and direction.step.solution.converged
+        # A step that the proximal term alone keeps short says nothing of what is left.
+        held_back = direction.step.solution.proximal * stage.damping.reach > _SMALL_HOLD * max(magnitude, 1.0)
         feasible, was_settled = max(stage.parts.violations.values()) <= self.tolerance, self.settled
         self.settled = stage.damping.stuck or (
-            small and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0)
+            small and not held_back and direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0)
         )
-        self.settled |= direction.critical or (feasible and stage.left <= _LITTLE_LEFT * magnitude)
+        self.settled |= direction.critical or (feasible and not held_back and stage.left <= _LITTLE_LEFT * magnitude)
         if feasible and not self._transcription.problem.has_cost and stage.parts.defect <= 0.1 * _LARGE_DEFECT:
             return True
         # A point that breaks the constraints is left only when the penalty rule has seen that and let it stand.

@@ -20,9 +20,9 @@ from workbench.verification.verifier import Finding, Verifier
 
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
 _WORTH_INTEGRATING = 1e-6
-# Finishing usually takes at most this many iterations. After that the gap is asked at each doubling of their number,
-# since a control can be good long before its point is stationary.
-_USUAL_FINISH = 4
+# The gap is asked at a stationary point, and otherwise after so many iterations of finishing and at each doubling of
+# their number. An estimate waits longer than a bound: it is small beside a saddle too, which further steps may leave.
+_WAIT_FOR_BOUND, _WAIT_FOR_ESTIMATE = 4, 12
 # Controls or a horizon this many times their size, with a cost far below its own, are on their way to infinity.
 _RUNAWAY = 1e12
 # This form has no multipliers of its own to update, so a rule that asks for that gets larger weights instead.
@@ -46,7 +46,8 @@ class CollocatedForm:
         }
         self._terms = [term for term, there in present.items() if there]
         self._best_admissible: Outcome | None = None
-        self._exhausted, self._next_check = False, _USUAL_FINISH
+        self._exhausted, self._next_check = False, 0
+        self._wait = _WAIT_FOR_BOUND if self._transcription.convex else _WAIT_FOR_ESTIMATE
 
     @property
     def _attempt(self) -> Attempt:
@@ -115,7 +116,7 @@ class CollocatedForm:
         attempt = self._attempt
         attempt.after_step()
         if attempt.phase is not Phase.FINISHING:
-            self._next_check = _USUAL_FINISH
+            self._next_check = 0
         paused = attempt.phase not in (Phase.DESCENDING, Phase.FINISHING)
         if (paused or self._race.retraces()) and not self._race.next(reviewed=paused):
             self._race.current, self._exhausted = self._race.best(), True
@@ -156,13 +157,13 @@ class CollocatedForm:
         if direction.critical and not stationary:
             reason = "The point is critical but not stationary: another vertex of the superdifferential leads downhill."
             return Ending(Status.STALLED, reason)
-        if not (stationary or stage.iterations >= self._next_check):
+        if not (stationary or stage.iterations >= max(self._next_check, self._wait)):
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         if (control := next(filter(self._verifier.admits, controls), None)) is None:
-            is_due = stationary and stage.iterations >= _USUAL_FINISH and self._verifier.best is None
+            is_due = stationary and stage.iterations >= _WAIT_FOR_BOUND and self._verifier.best is None
             return _beyond_holding("so much") if is_due and self._verifier.is_in_doubt(self.control()) else None
-        found, self._next_check = self._verifier.examine(control), 2 * max(stage.iterations, _USUAL_FINISH // 2)
+        found, self._next_check = self._verifier.examine(control), 2 * stage.iterations
         if found is self._verifier.best:
             self._best_admissible = self._outcome_of(attempt, control)
         if found.excess <= 1:

@@ -14,6 +14,7 @@ from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 from workbench.errors import DomainError
 from workbench.problem.control import Control
+from workbench.simulation.time_marks import time_marks
 from workbench.simulation.timed_kinks import timed_kinks
 
 # Random starts tried in a row before the formulas are taken to have no value anywhere near.
@@ -47,10 +48,16 @@ def starting_points(
 
 
 def _first_mesh(transcription: Transcription, settings: Settings, horizon: float) -> Mesh:
-    """Uniform, with an edge on each kink in time where the horizon is fixed and there is room."""
+    """Uniform, with an edge on each kink in time where the horizon is fixed and there is room.
+
+    Further edges keep a short feature of the data from hiding between the nodes.
+    """
     pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
     pins = pins[: len(pins) * (settings.mesh.cells + 2 * len(pins) <= transcription.most_cells)]
-    return with_events(np.linspace(0.0, horizon, settings.mesh.cells + 1), pins, np.full(len(pins), Joint.PINNED))
+    marks = time_marks(transcription.problem, horizon)
+    marks = marks[: len(marks) * (settings.mesh.cells + len(pins) + len(marks) <= transcription.most_cells)]
+    joints = np.repeat([Joint.PINNED, Joint.PLAIN], [len(pins), len(marks)])
+    return with_events(np.linspace(0.0, horizon, settings.mesh.cells + 1), np.append(pins, marks), joints)
 
 
 def _mesh_of(transcription: Transcription, settings: Settings, control: Control) -> Mesh:

@@ -109,7 +109,8 @@ class Race:
 
     def _random_start(self) -> Attempt | None:
         minima = sum(attempt.settled and not attempt.violation for attempt in self._reviewed)
-        wanted = _STARTS_A_MINIMUM * minima * self._transcription.problem.has_cost if minima else math.inf
+        unsettled = sum(not attempt.settled for attempt in self._reviewed)
+        wanted = (_STARTS_A_MINIMUM * minima + unsettled) * self._transcription.problem.has_cost if minima else math.inf
         if (
             self._surveying
             and self.starts < min(wanted, self._most_starts)

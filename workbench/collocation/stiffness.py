@@ -4,15 +4,16 @@
 that mode the cell ends on the line through them. The filter D = (-γhA (I - γhA)⁻¹)³ picks those modes; it is of third
 order in the others, which leaves the method's order alone.
 
-*Euler steps.* A fast state with a limit, such as a substrate that is used up, would overshoot it, and the equations
+*Euler steps.* A fast state that plunges to a limit, such as a substrate that is used up, would overshoot it, and the equations
 then have no solution within it. There that state takes two implicit Euler steps a cell, which never overshoot, and are
 as good as any rule for a state that only follows the others.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.arrays import Flags, Floats
 from workbench.collocation.functional import Functional
@@ -27,6 +28,8 @@ _BEYOND_LINE = math.sqrt(3) / 12
 _STIFF, _MOST_GROWTH = 4.0, 1.0
 # Fast states that return this share of a disturbance to each other, as in a rod, have slow modes too.
 _TIED = 0.05
+# A state plunges where its distance from its limit changes by this factor within three cells.
+_PLUNGE = 5.0
 
 
 class Stiffness(NamedTuple):
@@ -45,10 +48,16 @@ def stiffness_at(transcription: Transcription, formulas: Formulas, sizes: Floats
     if by_euler.any():
         returned = np.abs(steps * steps.mT) > _TIED * decays[:, None] * decays[..., None]
         by_euler &= ~(returned & (decays > _STIFF)[:, None] & ~np.eye(n, dtype=bool)).any(axis=2)
-        padded = np.pad(by_euler, [(1, 1), (0, 0)])
-        by_euler = padded[:-2] | by_euler | padded[2:] | (by_euler.any(axis=0) & is_rough)
+        clearances = np.abs(inputs[..., None, :n] - transcription.state_limits).min(axis=2)
+        plunges = _nearby(clearances.max(axis=1)).max(axis=0) > _PLUNGE * _nearby(clearances.min(axis=1)).min(axis=0)
+        by_euler = (_nearby(by_euler).any(axis=0) & plunges) | (by_euler.any(axis=0) & is_rough)
         steps = steps * ~(by_euler[:, None] | by_euler[..., None])
     return Stiffness(by_euler if by_euler.any() else np.empty((0, 0), bool), _quenching(steps, inputs[:, 0, -2], sizes))
+
+
+def _nearby(by_cell: NDArray[Any]) -> NDArray[Any]:
+    """Each cell's row with those of its two neighbours, along a new first axis."""
+    return np.stack([np.vstack([by_cell[:1], by_cell[:-1]]), by_cell, np.vstack([by_cell[1:], by_cell[-1:]])])
 
 
 def has_stiffened(decays: Floats, functional: Functional) -> bool:

@@ -10,9 +10,9 @@ from workbench.problem.model import Problem
 from workbench.simulation.scales import scales_of
 from workbench.simulation.simulate import TOLERANCE, follow
 from workbench.simulation.stepper import Pieces
-from workbench.simulation.timed_kinks import timed_kinks
+from workbench.simulation.time_marks import cuts_in_time
 from workbench.verification.lagrangian import lagrangians_of
-from workbench.verification.lobatto import SAMPLES
+from workbench.verification.lobatto import INTERPOLATION, SAMPLES
 
 _FEWEST_INTERVALS = 32
 # Two edges closer than this share of the horizon are one.
@@ -46,9 +46,9 @@ class Course(NamedTuple):
 
 
 def first_edges(problem: Problem, control: Control) -> Floats:
-    """The control's rows and the kinks in time, with no long interval between them."""
+    """The control's rows and the features of the data, with no long interval between them."""
     horizon = float(control.times[-1])
-    edges = with_edges(np.unique(control.times), timed_kinks(problem, horizon))
+    edges = with_edges(np.unique(control.times), cuts_in_time(problem, horizon))
     return divided(edges, np.ceil(np.diff(edges) / horizon * _FEWEST_INTERVALS - 1e-6).astype(np.int64))
 
 
@@ -84,6 +84,14 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
         return None
     ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
     return Course(edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls)))
+
+
+def roughness(problem: Problem, course: Course) -> Floats:
+    """By what share of a state's size, on each interval, the cubic through its rates at the nodes misses the others."""
+    rates = course.path.values[..., lagrangians_of(problem)[0].outputs.rates]
+    misses = np.abs(rates - INTERPOLATION @ rates[:, ::2]).max(axis=1) / course.sizes[: rates.shape[2]]
+    shares: Floats = misses.max(axis=1) * course.widths
+    return shares
 
 
 def crossings(problem: Problem, course: Course) -> Floats:

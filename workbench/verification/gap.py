@@ -17,7 +17,7 @@ import numpy as np
 from workbench.arrays import Floats, Ints
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.verification.course import Course, course_of, crossings, divided, first_edges, with_edges
+from workbench.verification.course import Course, course_of, crossings, divided, first_edges, roughness, with_edges
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.reckoning import Reckoning, reckon
 from workbench.verification.shape import shape_of
@@ -28,10 +28,13 @@ _MOST_ROUNDS = 6
 _PROGRESS = 0.7
 # The costates count as resolved when the mean of their errors over time is below this.
 _RESOLVED = 1e-3
+_MOST_LAYERS = 20
 # A gap this many times what would be enough is not the grid's doing.
 _FAR_OFF = 100.0
 # The grid may grow by this factor, or to this many intervals.
 _MOST_GROWTH, _ALWAYS_AFFORDABLE = 3, 1000
+# Intervals are quartered, at most so often, while a cubic misses the rates on them by this share of the states.
+_MOST_ZOOMS, _SMOOTH = 5, 1e-5
 # An interval spans at most this many radians of a mode that does not die out.
 _MOST_RADIANS = 0.7
 # Intervals times the square of their variables; about a gigabyte.
@@ -90,6 +93,7 @@ def _best_reckoning(problem: Problem, control: Control, enough: float, rounds: i
         is_resolved = last.costate_errors @ course.widths <= _RESOLVED * course.edges[-1]
         if is_resolved:
             stalls = best is not None and not last.gap < _PROGRESS * best.gap
+            stalls &= last.by_interval @ (last.costate_errors > _RESOLVED) < (1 - _PROGRESS) * last.gap
             best = last if best is None or last.gap < best.gap else best
             if stalls or best.gap <= enough or done >= rounds:
                 break
@@ -106,8 +110,15 @@ def _first_course(problem: Problem, control: Control) -> Course | None:
     if course is None:
         return None
     parts = _affordable(problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS), math.inf)
-    edges = with_edges(divided(course.edges, parts), crossings(problem, course))
-    return course if len(edges) == len(course.edges) else course_of(problem, control, edges)
+    for _ in range(_MOST_ZOOMS):
+        edges = with_edges(course.edges, crossings(problem, course))
+        # A crossing explains what is rough about its interval.
+        rough = (roughness(problem, course) > _SMOOTH) & (np.diff(edges.searchsorted(course.edges)) == 1)
+        edges = with_edges(edges, divided(course.edges, _affordable(problem, np.maximum(parts, 4 * rough), math.inf)))
+        if len(edges) == len(course.edges) or not (course := course_of(problem, control, edges)):
+            break
+        parts = np.ones(len(edges) - 1, np.int64)
+    return course
 
 
 def _fastest_lasting_rate(problem: Problem, course: Course) -> Floats:
@@ -133,7 +144,11 @@ def _finer(problem: Problem, last: Reckoning, enough: float, is_resolved: bool, 
     else:
         errors = np.nan_to_num(last.costate_errors) * course.widths / course.edges[-1]
         wanted = np.clip(np.ceil(np.sqrt(errors * len(errors) / _RESOLVED)), 1, 8)
-    return with_edges(divided(course.edges, _affordable(problem, wanted, most)), crossings(problem, course))
+    # A fast costate has its layer before a jump, which is at the end of an interval.
+    layered = np.flatnonzero((last.costate_errors > 10 * _RESOLVED) & (wanted > 2))[:_MOST_LAYERS]
+    layers = course.edges[layered + 1, None] - course.widths[layered, None] / 3.0 ** np.arange(2, 6)
+    edges = with_edges(divided(course.edges, _affordable(problem, wanted, most)), layers.ravel())
+    return with_edges(edges, crossings(problem, course))
 
 
 def _affordable(problem: Problem, parts: Floats, most: float) -> Ints:
