@@ -57,6 +57,7 @@ _CORRECTABLE = 1e-3
 _CALM_DRIFT = 20.0
 # An attempt is given up when so many verifications in a row have not cut its least gap to this share.
 _FUTILE_CHECKS, _PROGRESS = 3, 0.7
+_GAP_MARKS = 16
 # What is left of the charge on roughness after a verification has failed, since it may be the cause.
 _SMOOTHING_LEFT = 0.1
 # A violation is known well enough once its error is below this share of it.
@@ -140,6 +141,11 @@ class Attempt:
         crossed = crossings(functional, point, self._audit.states)
         worst = np.argsort(-errors[crossed.cells])[: max(most - parts.sum(), 0)]
         crossed = Crossings(crossed.times[worst], crossed.cells[worst], crossed.joints[worst])
+        if self.rejection and 0 < self.rejection.gap.value < math.inf:
+            # The gap may arise in a layer much thinner than any part of a cell.
+            marks = self.rejection.gap.quantiles(_GAP_MARKS)[: max(most - parts.sum() - len(crossed.times), 0)]
+            plain = Crossings(marks, point.locate(marks)[0], np.full(len(marks), Joint.PLAIN))
+            crossed = Crossings(*map(np.append, crossed, plain))
         corners = self._passages(point, functional.sizes).times
         edges, joints = refined(functional, point, parts, self._switches, crossed, corners, 1.5 * point.edges[-1] / mesh.cells)
         self.phase, self.meshes, self.rejection, self._least_parts = Phase.DESCENDING, self.meshes + 1, None, 1.0

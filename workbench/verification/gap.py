@@ -30,7 +30,7 @@ _PROGRESS = 0.7
 _RESOLVED = 1e-3
 _MOST_LAYERS = 20
 # A gap this many times what would be enough is not the grid's doing.
-_FAR_OFF = 100.0
+_FAR_OFF = 20.0
 # The grid may grow by this factor, or to this many intervals.
 _MOST_GROWTH, _ALWAYS_AFFORDABLE = 3, 1000
 # Intervals are quartered, at most so often, while a cubic misses the rates on them by this share of the states.
@@ -56,6 +56,11 @@ class Gap:
     costates: Floats = field(default_factory=lambda: np.empty((0, 0)))
     controls: Floats = field(default_factory=lambda: np.empty((0, 0)))
     minimisers: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the Hamiltonian
+
+    def quantiles(self, count: int) -> Floats:
+        """The times that cut the gap into this many equal parts."""
+        sums = self.until(self.times)
+        return np.interp(np.arange(1, count) / count * sums[-1], sums, self.times)
 
     def until(self, times: Floats) -> Floats:
         """The part of the gap that arises before each of `times`."""
@@ -95,7 +100,7 @@ def _best_reckoning(problem: Problem, control: Control, enough: float, rounds: i
             stalls = best is not None and not last.gap < _PROGRESS * best.gap
             stalls &= last.by_interval @ (last.costate_errors > _RESOLVED) < (1 - _PROGRESS) * last.gap
             best = last if best is None or last.gap < best.gap else best
-            if stalls or best.gap <= enough or done >= rounds:
+            if stalls or best.gap <= enough or done >= rounds or (done > 1 and best.gap > _FAR_OFF * enough):
                 break
         elif last.gap > _FAR_OFF * enough and done > 1:
             break
