@@ -71,6 +71,8 @@ class Run:
         try:
             self.form = self._new_form(self._verifier, components, settings, self._plan.warm_start)
             ending = descend(self.form, components, settings.stop, self.history)
+            if ending.status is Status.LIMIT and self._verifier.best and self._verifier.best.is_solution:
+                ending = Ending(Status.SOLVED, f"{ending.reason} The search for a still better one had not ended.")
         except KeyboardInterrupt:
             ending = INTERRUPTED
         except ComponentError as error:

@@ -127,7 +127,9 @@ class Attempt:
             self._rejoin_the_system()
         elif ended:
             self._review()
-        elif outgrown(self._transcription, self.stage.functional.sizes, self.stage.parts) or has_stiffened(self.stage.last.programme.decays(), self.stage.functional):
+        elif outgrown(self._transcription, self.stage.functional.sizes, self.stage.parts) or has_stiffened(
+            self.stage.last.programme.decays(), self.stage.functional
+        ):
             self._move_to(self.stage.parts.point, self.stage.functional.joints, restart=False)
 
     def refine(self) -> None:
@@ -147,7 +149,9 @@ class Attempt:
             plain = Crossings(marks, point.locate(marks)[0], np.full(len(marks), Joint.PLAIN))
             crossed = Crossings(*map(np.append, crossed, plain))
         corners = self._passages(point, functional.sizes).times
-        edges, joints = refined(functional, point, parts, self._switches, crossed, corners, 1.5 * point.edges[-1] / mesh.cells)
+        edges, joints = refined(
+            functional, point, parts, self._switches, crossed, corners, 1.5 * point.edges[-1] / mesh.cells
+        )
         self.phase, self.meshes, self.rejection, self._least_parts = Phase.DESCENDING, self.meshes + 1, None, 1.0
         self._move_to(carried_point(functional, point, edges, self._switches), joints)
 
@@ -266,7 +270,9 @@ class Attempt:
         self._meshes_for_jumps = self.meshes + 2
         self.value = rejection.simulation.cost - self._transcription.constant_cost
         self.error = self._gaps[-1]
-        self.phase = Phase.SPENT if self._is_final or is_futile(_FUTILE_CHECKS) else Phase.COARSE
+        self.phase = (
+            Phase.SPENT if rejection.excess <= 1 or self._is_final or is_futile(_FUTILE_CHECKS) else Phase.COARSE
+        )
 
     def _violation(self) -> float:
         violation, defect = sum(self.stage.parts.violations.values()), self.stage.parts.defect
@@ -282,7 +288,9 @@ class Attempt:
         """Go on in a new stage, as the same descent unless this is a `restart`. Only a finishing stage is `tied`."""
         old, transcription = self.stage, self._transcription
         # The same point keeps the rules that it was found under, to show where it is stiff.
-        formulas = (old.parts.inputs, old.parts.outputs) if point is old.parts.point else transcription.formulas_at(point)
+        formulas = (
+            (old.parts.inputs, old.parts.outputs) if point is old.parts.point else transcription.formulas_at(point)
+        )
         sizes = old.functional.sizes
         if transcription.undefined_in(formulas):
             # Between the old nodes the iterate may leave a formula's domain; the true system does not.
@@ -309,14 +317,23 @@ class Attempt:
             joints[corners] = np.maximum(joints[corners], Joint.SWITCH if tied is None else Joint.CROSSING)
             passages = Passages(*(part[joints[corners] != Joint.PINNED] for part in passages))
             sizes = sizes._replace(paths=sizes.paths.copy())
-            np.minimum.at(sizes.paths, len(self._transcription.problem.path_constraints) + passages.corners, passages.reaches)
-        by_euler, quenched = stiffness_at(self._transcription, formulas, sizes.states, is_rough=self.meshes == 1 and tied is None)
+            np.minimum.at(
+                sizes.paths, len(self._transcription.problem.path_constraints) + passages.corners, passages.reaches
+            )
+        by_euler, quenched = stiffness_at(
+            self._transcription, formulas, sizes.states, is_rough=self.meshes == 1 and tied is None
+        )
         transcription = self._transcription.with_euler(by_euler) if len(by_euler) else self._transcription
         # With no cost the charge is all that is minimised, and in the end it must go.
         smoothing = self._smoothing * (tied is None or self._transcription.problem.has_cost)
         functional = Functional(transcription, point.edges, joints, sizes, smoothing, passages, quenched)
         parts = functional.at(point)
-        if (len(quenched) or len(by_euler)) and self.phase is Phase.DESCENDING and self.meshes > 1 and not self._transcription.convex:
+        if (
+            (len(quenched) or len(by_euler))
+            and self.phase is Phase.DESCENDING
+            and self.meshes > 1
+            and not self._transcription.convex
+        ):
             parts = functional.at(on_slow_manifold(functional, point))
         return Stage(self._rule, functional, parts, damping, tied)
 

@@ -43,7 +43,9 @@ NO_PASSAGES = Passages(np.empty(0), np.empty(0, np.int64), np.empty(0), np.empty
 class Corners:
     """`paths` are the constrained formulas, with their `limits`; `inputs` the states, controls, time and horizon."""
 
-    def __init__(self, corners: Sequence[Corner], paths: Sequence[Node], limits: Floats, inputs: Sequence[Node]) -> None:
+    def __init__(
+        self, corners: Sequence[Corner], paths: Sequence[Node], limits: Floats, inputs: Sequence[Node]
+    ) -> None:
         self._corners, self._limits = corners, limits
         self._values = record([*(corner.formula for corner in corners), *paths], inputs)
 
@@ -54,7 +56,9 @@ class Corners:
         for index, corner in enumerate(self._corners):
             own = values[:, index]
             passed = corner.levels.searchsorted(own)
-            for look in np.flatnonzero((np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own) * shares)):
+            for look in np.flatnonzero(
+                (np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own) * shares)
+            ):
                 first, last = np.sort(passed[look : look + 2])
                 found += [(index, level, *times[look : look + 2]) for level in corner.levels[first:last]]
         if not found or len(point.edges) < 3:
@@ -75,7 +79,9 @@ class Corners:
         chosen = np.argsort(room)[: min(int((room < _CLOSE).sum()), _MOST_FOLLOWED)]
         early, late = (self._at(point, roots + side * _BESIDE * point.edges[-1]) - values for side in (-1, 1))
         bends = np.abs((early + late)[each, len(self._corners) + own] / late[each, corners])
-        return Passages(*(part[chosen] for part in (roots, corners, levels, np.nan_to_num(sizes[own] / bends, nan=np.inf))))
+        return Passages(
+            *(part[chosen] for part in (roots, corners, levels, np.nan_to_num(sizes[own] / bends, nan=np.inf)))
+        )
 
     def _at(self, point: Point, times: Floats) -> Floats:
         controls = point.controls[point.locate(times)[0]].mean(axis=1)

@@ -166,10 +166,14 @@ class CollocatedForm:
         found, self._next_check = self._verifier.examine(control), 2 * stage.iterations
         if found is self._verifier.best:
             self._best_admissible = self._outcome_of(attempt, control)
-        if found.excess <= 1:
+        if found.excess <= 1 and not self._race.leap_from(found):
             return Ending(Status.SOLVED, self._grounds(direction.exhaustive))
         # More descent on this mesh would not close a gap that is so much more than a step promises.
-        if stationary or abs(direction.decrease) * stage.functional.sizes.cost < 0.01 * found.gap.value:
+        if (
+            stationary
+            or found.excess <= 1
+            or abs(direction.decrease) * stage.functional.sizes.cost < 0.01 * found.gap.value
+        ):
             attempt.rejection = found
         return None
 

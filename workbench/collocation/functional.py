@@ -66,7 +66,16 @@ class Evaluation(NamedTuple):
 
 
 class Functional:
-    def __init__(self, transcription: Transcription, edges: Floats, joints: Ints, sizes: Sizes, smoothing: float, passages: Passages, quenching: Floats) -> None:
+    def __init__(
+        self,
+        transcription: Transcription,
+        edges: Floats,
+        joints: Ints,
+        sizes: Sizes,
+        smoothing: float,
+        passages: Passages,
+        quenching: Floats,
+    ) -> None:
         """`smoothing` multiplies the charges on the roughness of the control."""
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
         self._passages, self._quenching, widths = passages, quenching, np.diff(edges)

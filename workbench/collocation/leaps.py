@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Ints
+from workbench.arrays import Flags, Floats, Ints
 from workbench.collocation.functional import Functional
 from workbench.collocation.point import Joint, Point, node_times
 from workbench.collocation.remesh import carried_point, with_events
@@ -11,32 +11,51 @@ from workbench.verification.gap import Gap
 
 # A descent finds a better control by itself if that is within this share of the control's size.
 _NEAR = 0.1
+# So it does where the Hamiltonian is convex, and a gain that lasts fewer cells than this is the mesh's doing.
+_LASTING = 1.5
 
 
-def leap(functional: Functional, point: Point, gap: Gap, worthwhile: float) -> tuple[Point, Ints] | None:
+def leap(
+    functional: Functional, point: Point, gap: Gap, least_gain: float, worthwhile: float
+) -> tuple[Point, Ints] | None:
     """The point with the minimisers of the Hamiltonian wherever they gain the share `worthwhile` of the most.
 
-    None if no control in which the Hamiltonian is not convex would move far.
+    None if all that a descent would not find by itself gains less than `least_gain`.
     """
-    transcription = functional.transcription
-    if not len(gap.times) or not transcription.nonconvex_controls:
+    transcription, sizes = functional.transcription, functional.sizes.controls
+    if not len(gap.times) or transcription.convex:
         return None
-    moves = (gap.minimisers - gap.controls) / functional.sizes.controls
-    gains = np.nan_to_num(gap.density) * (np.abs(moves[:, transcription.nonconvex_controls]) > _NEAR).any(axis=1)
-    changed = gains > worthwhile * gains.max()
-    if not np.trapezoid(gains, gap.times) > _NEAR * min(gap.value, np.finfo(float).max):
+    far = _beyond_descent(point, gap, sizes, transcription.nonconvex_controls)
+    gains = np.nan_to_num(gap.density) * far.any(axis=1)
+    if not np.trapezoid(gains, gap.times) > least_gain:
         return None
-    steps = np.diff(np.where(changed[:, None], gap.minimisers, gap.controls), axis=0) / functional.sizes.controls
-    borders = ((gap.times[1:] + gap.times[:-1]) / 2)[(np.abs(steps) > _NEAR).any(axis=1)]
-    pinned = point.edges[functional.joints == Joint.PINNED]
-    borders = borders[: max(transcription.most_cells - len(point.controls), 0) * (transcription.control_shape != "continuous")]
+    # A control in which the Hamiltonian is convex may have to follow one in which it is not.
+    changed = (far | far[:, transcription.nonconvex_controls].any(axis=1, keepdims=True)) & (
+        gains > worthwhile * gains.max()
+    )[:, None]
+    controls = np.where(changed, gap.minimisers, gap.controls)
+    borders = ((gap.times[1:] + gap.times[:-1]) / 2)[(np.abs(np.diff(controls, axis=0)) > _NEAR * sizes).any(axis=1)]
+    room = max(transcription.most_cells - len(point.controls), 0) * (transcription.control_shape != "continuous")
+    borders, pinned = borders[:room], point.edges[functional.joints == Joint.PINNED]
     kinds = np.repeat([Joint.SWITCH, Joint.PINNED], [len(borders), len(pinned)])
     edges, joints = with_events(point.edges, np.append(borders, pinned), kinds)
-    moved = carried_point(functional, point, edges, [])
-    nearest = np.rint(np.interp(node_times(edges), gap.times, np.arange(len(gap.times)))).astype(np.int64)
-    at_nodes = np.where(changed[nearest, None], gap.minimisers[nearest], gap.controls[nearest])
+    at_nodes = controls[np.rint(np.interp(node_times(edges), gap.times, np.arange(len(gap.times)))).astype(np.int64)]
     # A line through two values of a cell might pass through a hole between them.
-    apart = np.abs(at_nodes[:, 1] - at_nodes[:, 0]) > _NEAR * functional.sizes.controls
-    at_nodes[:, 1] = np.where(apart, at_nodes[:, 0], at_nodes[:, 1])
-    moved = moved._replace(controls=shaped(transcription, at_nodes))
+    at_nodes[:, 1] = np.where(np.abs(at_nodes[:, 1] - at_nodes[:, 0]) > _NEAR * sizes, at_nodes[:, 0], at_nodes[:, 1])
+    moved = carried_point(functional, point, edges, [])._replace(controls=shaped(transcription, at_nodes))
     return None if transcription.undefined_at(moved) else (moved, joints)
+
+
+def _beyond_descent(point: Point, gap: Gap, sizes: Floats, nonconvex: list[int]) -> Flags:
+    """(times, controls): where the minimiser is one that small steps have not led to and will not."""
+    moves = gap.minimisers - gap.controls
+    ways, in_cells = (
+        np.sign(moves) * (np.abs(moves) > _NEAR * sizes),
+        np.interp(gap.times, point.edges, np.arange(len(point.edges))),
+    )
+    far: Flags = ways != 0
+    for control in set(range(len(sizes))).difference(nonconvex):
+        firsts = np.flatnonzero(np.diff(ways[:, control], prepend=np.nan))
+        counts = np.diff(firsts, append=len(ways))
+        far[:, control] &= (in_cells[firsts + counts - 1] - in_cells[firsts] >= _LASTING).repeat(counts)
+    return far

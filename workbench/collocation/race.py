@@ -1,6 +1,7 @@
 """Which attempt goes on: several starts on the coarsest mesh, then whichever may still turn out best."""
 
 import math
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from workbench.collocation.tabulate import control_of
 from workbench.collocation.transcription import Transcription
 from workbench.descent.settings import Settings
 from workbench.verification.shortfall import shortfall_of
+from workbench.verification.verifier import Finding
 
 # Every local minimum that turns up suggests more of them, and buys this many starts.
 _STARTS_A_MINIMUM = 3
@@ -25,6 +27,10 @@ _NEARLY_FEASIBLE = 1e-3
 # The most that refinement is expected to lower a cost, relative to its size.
 _MOST_OPTIMISM = 0.03
 _MOST_LEAPS = 10
+# A control that is good enough already gets a leap only on a mesh of at most so many cells.
+_CHEAP_LEAP = 200
+# A leap must promise this share of the gap, and of what is allowed for that: the first order may show little of it.
+_LEAP_SHARE = 0.05
 # Leaps take in turn the times that gain these shares of the most, since the costates change with a large leap.
 _WORTHWHILE = (0.01, 0.5)
 
@@ -71,7 +77,11 @@ class Race:
             return True
         live = [attempt for attempt in self._reviewed if attempt.phase is not Phase.SPENT]
         # A minimum is not worth finishing if it cannot beat a control that the true system has admitted.
-        live = [attempt for attempt in live if attempt.rejection or attempt is self.best() or self._promise(attempt) < (0.0, self._admitted)]
+        live = [
+            attempt
+            for attempt in live
+            if attempt.rejection or attempt is self.best() or self._promise(attempt) < (0.0, self._admitted)
+        ]
         if not live:
             return False
         self.current = min(live, key=self._promise)
@@ -88,7 +98,10 @@ class Race:
         new = self.current
         if new in self._reviewed:
             self._reviewed.remove(new)
+        # A leap takes its parent's place or is dropped, unless only a finer mesh can tell which is better.
         parent = self._leapt_from
+        if parent and parent.rejection and new.value - new.error < parent.value < new.value and not new.violation:
+            parent = None
         twins = [other for other in self._reviewed if other is parent or _same(other, new)]
         margin = self._settings.stop.cost_error * abs(new.value)
         if any(
@@ -103,7 +116,11 @@ class Race:
         """The lowest violation, and then cost, that refinement might bring: its own error, or what it brought others."""
         if attempt.violation > _NEARLY_FEASIBLE:
             return attempt.violation, 0.0
-        gains = [other.values.get(attempt.meshes, -math.inf) - other.value for other in self._reviewed if other.settled and not other.violation]
+        gains = [
+            other.values.get(attempt.meshes, -math.inf) - other.value
+            for other in self._reviewed
+            if other.settled and not other.violation
+        ]
         optimism = min(max([attempt.error, *gains]), _MOST_OPTIMISM * abs(attempt.value))
         return 0.0, attempt.value - optimism * (attempt.phase is Phase.COARSE)
 
@@ -121,15 +138,25 @@ class Race:
         self._surveying = False
         return None
 
+    def leap_from(self, finding: Finding | None) -> tuple[Point, Ints] | None:
+        """The start of a leap from the current attempt: by the gap of its `finding`, or else by that of its misses."""
+        if not self._rule.explores or self._leaps >= _MOST_LEAPS or self._transcription.convex:
+            return None
+        functional, point = self.current.stage.functional, self.current.stage.parts.point
+        if finding and finding.excess <= 1 and len(point.controls) > _CHEAP_LEAP:
+            return None
+        if finding:
+            gap, least = finding.gap, _LEAP_SHARE * finding.allowed
+        elif self._transcription.nonconvex_controls and self.current.violation > _NEARLY_FEASIBLE:
+            gap, least = shortfall_of(self._transcription.problem, control_of(functional, point), rounds=1).gap, 0.0
+        else:
+            return None
+        least = max(least, _LEAP_SHARE * min(gap.value, sys.float_info.max))
+        return leap(functional, point, gap, least, _WORTHWHILE[self._leaps % len(_WORTHWHILE)])
+
     def _leap(self) -> Attempt | None:
-        parent, transcription = self.current, self._transcription
-        if not (self._rule.explores and transcription.nonconvex_controls) or self._leaps >= _MOST_LEAPS:
-            return None
-        if parent is not self.best() or not (parent.rejection or parent.violation > _NEARLY_FEASIBLE):
-            return None
-        functional, point = parent.stage.functional, parent.stage.parts.point
-        gap = (parent.rejection or shortfall_of(transcription.problem, control_of(functional, point), rounds=1)).gap
-        if not (start := leap(functional, point, gap, _WORTHWHILE[self._leaps % len(_WORTHWHILE)])):
+        parent = self.current
+        if parent is not self.best() or not (start := self.leap_from(parent.rejection)):
             return None
         self._leaps += 1
         child = self._attempt(start)

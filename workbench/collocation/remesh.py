@@ -68,7 +68,13 @@ def parts_for(errors: Floats, target: float, most_cells: int, fewest: Floats | f
 
 
 def refined(
-    functional: Functional, point: Point, parts: Ints, switches: list[Switch], crossed: Crossings, corners: Floats, widest: float
+    functional: Functional,
+    point: Point,
+    parts: Ints,
+    switches: list[Switch],
+    crossed: Crossings,
+    corners: Floats,
+    widest: float,
 ) -> Mesh:
     """The mesh with its cells cut into `parts`, none wider than `widest`, and edges on the events."""
     edges, widths = point.edges, point.widths
@@ -90,7 +96,9 @@ def refined(
     for switch in switches:
         smeared[switch.first : switch.end] = True
     wanted = ~smeared[crossed.cells] | (crossed.joints == Joint.PINNED)
-    times = np.concatenate([edges[kept], corners, [switch.time for switch in switches], edges[pinned], crossed.times[wanted]])
+    times = np.concatenate(
+        [edges[kept], corners, [switch.time for switch in switches], edges[pinned], crossed.times[wanted]]
+    )
     counts = [kept.sum() + len(corners) + len(switches), pinned.sum()]
     joints = np.append(np.repeat([Joint.SWITCH, Joint.PINNED], counts), crossed.joints[wanted])
     return with_events(plain, times, joints)

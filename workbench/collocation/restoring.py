@@ -58,7 +58,9 @@ def on_slow_manifold(functional: Functional, point: Point) -> Point:
     found = restored(functional, point, point)
     if found and (np.abs(found.states - point.states).mean(axis=0) < _SAME_PATH * functional.sizes.states).all():
         return found
-    return _kept_inside(functional, point, functional.transcription.nodes.inputs_at(point)[..., : point.states.shape[1]])[0]
+    return _kept_inside(
+        functional, point, functional.transcription.nodes.inputs_at(point)[..., : point.states.shape[1]]
+    )[0]
 
 
 def _rises(functional: Functional) -> Floats:

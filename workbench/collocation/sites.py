@@ -68,7 +68,15 @@ class Sites:
         # In an integral, a kink that a state passes through matters too little to be worth a variable.
         lifted = np.flatnonzero(reads_control if cost_weight and not last_only else reads_unknowns)[:MOST_LIFTED]
         self.places = Places(
-            shares, np.stack([rise_weights(shares), euler_weights(shares)]), np.empty((0, 0), bool), last_only, len(formulas), cost_weight, reads_control, reads_unknowns, lifted
+            shares,
+            np.stack([rise_weights(shares), euler_weights(shares)]),
+            np.empty((0, 0), bool),
+            last_only,
+            len(formulas),
+            cost_weight,
+            reads_control,
+            reads_unknowns,
+            lifted,
         )
         self._differentiate(signed, inputs)
 

@@ -178,7 +178,9 @@ class Stage:
             self.damping.learn(solution.proximal, 1.0, 0.0, 1.0, 0.0)
         self.iterations, self._programme = self.iterations + 1, None
 
-    def _better_restored(self, trial: Evaluation, value: float, weights: Mapping[str, float]) -> tuple[float, Evaluation]:
+    def _better_restored(
+        self, trial: Evaluation, value: float, weights: Mapping[str, float]
+    ) -> tuple[float, Evaluation]:
         """A poor trial or its restored point, whichever is lower. Where restoring does not pay, it is given up."""
         if self._restorations > 0:
             self._restorations -= 1

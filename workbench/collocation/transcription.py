@@ -42,7 +42,10 @@ class Transcription:
         self.states, self.controls, self.paths = len(states), len(controls), len(limited)
         self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
         self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
-        self.bounds, self.path_limits = _limits(problem.bounds), _limits([*(path.allowed for path in paths), *[Interval()] * len(corners)])
+        self.bounds, self.path_limits = (
+            _limits(problem.bounds),
+            _limits([*(path.allowed for path in paths), *[Interval()] * len(corners)]),
+        )
         self.state_limits = _limits([_own_limits(state, problem) for state in states])
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
@@ -62,7 +65,9 @@ class Transcription:
         self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
         self.corners = None
         if corners:
-            self.corners = Corners(corners, limited[: len(paths)], self.path_limits, [*states, *controls, TIME, HORIZON])
+            self.corners = Corners(
+                corners, limited[: len(paths)], self.path_limits, [*states, *controls, TIME, HORIZON]
+            )
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     def with_euler(self, by_euler: Flags) -> "Transcription":

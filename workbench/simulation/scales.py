@@ -66,7 +66,10 @@ def scales_of(problem: Problem) -> Scales:
     parts, spreads = np.append(running, final), _typical(probe.paths(points) - probe.paths(still))
     totals = _typical(probe.rates(points)[states:]) * probe.horizon
     limits = [_largest_finite(*constraint.allowed) for constraint in problem.integral_constraints]
-    integrals = [min(limit or math.inf, _LOOSE_BOUND * total) if limit and total else limit or total or 1.0 for limit, total in zip(limits, totals, strict=True)]
+    integrals = [
+        min(limit or math.inf, _LOOSE_BOUND * total) if limit and total else limit or total or 1.0
+        for limit, total in zip(limits, totals, strict=True)
+    ]
     return Scales(
         states=sizes[:states],
         controls=sizes[states:],

@@ -83,7 +83,9 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     if not all(np.isfinite(array).all() for array in (*along, *at_end)):
         return None
     ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
-    return Course(edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls)))
+    return Course(
+        edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls))
+    )
 
 
 def roughness(problem: Problem, course: Course) -> Floats:

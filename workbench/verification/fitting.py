@@ -129,9 +129,14 @@ def _with_openings(path: Expansion, block: _Block) -> _Block:
     """With a row for each constraint with corners at the start of each interval, on that interval's face."""
     cornered, sizes = path.lagrangian.cornered, path.sizes[path.lagrangian.cornered]
     rows = np.zeros((len(block.rows), len(cornered), block.rows.shape[2]))
-    rows[..., : path.carried], rows[..., -1] = path.jacobian[:, 0, cornered, : path.carried], path.values[:, 0, cornered]
+    rows[..., : path.carried], rows[..., -1] = (
+        path.jacobian[:, 0, cornered, : path.carried],
+        path.values[:, 0, cornered],
+    )
     rows /= sizes[:, None]
-    limits = _row_limits(path.lagrangian.allowed[:, cornered - path.lagrangian.outputs.limits.start] / sizes, rows[..., -1])
+    limits = _row_limits(
+        path.lagrangian.allowed[:, cornered - path.lagrangian.outputs.limits.start] / sizes, rows[..., -1]
+    )
     limits[0, :, PRICE] = 0.0
     return block._replace(rows=np.hstack([block.rows, rows]), row_limits=np.hstack([block.row_limits, limits]))
 

@@ -114,7 +114,9 @@ def _first_course(problem: Problem, control: Control) -> Course | None:
     course = course_of(problem, control, first_edges(problem, control))
     if course is None:
         return None
-    parts = _affordable(problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS), math.inf)
+    parts = _affordable(
+        problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS), math.inf
+    )
     for _ in range(_MOST_ZOOMS):
         edges = with_edges(course.edges, crossings(problem, course))
         # A crossing explains what is rough about its interval.
@@ -145,7 +147,9 @@ def _finer(problem: Problem, last: Reckoning, enough: float, is_resolved: bool, 
     course = last.course
     if is_resolved:
         # Jumps and corners of the multipliers may lie inside them.
-        wanted = np.where(last.by_interval > 2 * last.gap / len(course.widths), 4.0, 1.0 + (last.gap < _FAR_OFF * enough))
+        wanted = np.where(
+            last.by_interval > 2 * last.gap / len(course.widths), 4.0, 1.0 + (last.gap < _FAR_OFF * enough)
+        )
     else:
         errors = np.nan_to_num(last.costate_errors) * course.widths / course.edges[-1]
         wanted = np.clip(np.ceil(np.sqrt(errors * len(errors) / _RESOLVED)), 1, 8)

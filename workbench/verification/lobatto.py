@@ -26,7 +26,9 @@ for _place, _width in enumerate(np.diff(NODES)):
 # From values at the nodes to those of their cubic at the samples.
 INTERPOLATION = np.vander(SAMPLES, len(NODES)) @ np.linalg.inv(np.vander(NODES))
 # And to its integral from the start of the interval.
-INTEGRATION = np.vander(SAMPLES, len(NODES) + 1)[:, :-1] / np.arange(len(NODES), 0, -1) @ np.linalg.inv(np.vander(NODES))
+INTEGRATION = (
+    np.vander(SAMPLES, len(NODES) + 1)[:, :-1] / np.arange(len(NODES), 0, -1) @ np.linalg.inv(np.vander(NODES))
+)
 
 
 def bumps(count: int) -> Floats:

@@ -60,7 +60,17 @@ def shape_of(problem: Problem) -> Shape:
     nonconvex = [index for index, control in controls if not is_convex([control], len(rates))]
     final, constant = _without_number(final, problem)
     running, rate = _without_number(running, problem) if problem.horizon.is_point else (running, 0.0)
-    return Shape(rates, running, final, clock, convex, nonconvex, _corners(problem, clock), constant + rate * problem.horizon.low, rate)
+    return Shape(
+        rates,
+        running,
+        final,
+        clock,
+        convex,
+        nonconvex,
+        _corners(problem, clock),
+        constant + rate * problem.horizon.low,
+        rate,
+    )
 
 
 def keeps_convex(curvature: Curvature, allowed: Interval) -> bool:

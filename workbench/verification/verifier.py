@@ -38,13 +38,18 @@ class Finding:
         return self.is_admissible and self.gap.value <= self.allowed
 
     @property
+    def standing(self) -> float:
+        """The cost, less what is allowed for the gap if that shows it to be a solution."""
+        return self.simulation.cost - self.allowed * self.is_solution
+
+    @property
     def excess(self) -> float:
         """The gap as a multiple of that below which more work would be wasted."""
         return self.gap.value and self.gap.value / (_MARGIN * self.allowed or math.ulp(0))
 
 
 class Verifier:
-    """Judges the controls of one run. `best` is the cheapest admissible one, and `seconds` the time spent on gaps."""
+    """Judges the controls of one run. `best` is the admissible one of the best standing, and `seconds` the time spent on gaps."""
 
     def __init__(self, problem: Problem, demands: Demands) -> None:
         self.problem, self.demands = problem, demands
@@ -74,9 +79,7 @@ class Verifier:
             gap = gap_of(self.problem, control, _MARGIN * allowed)
         self.seconds += time.perf_counter() - preparation_seconds() - began
         self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed)
-        if found.is_admissible and (
-            self.best is None or found.is_solution or simulation.cost < self.best.simulation.cost
-        ):
+        if found.is_admissible and (self.best is None or found.standing <= self.best.standing):
             self.best = found
         return found
 
