@@ -95,13 +95,12 @@ def test_every_component_solves(kind, name, problem, cost):
 @pytest.mark.parametrize("penalty", ["schedule", "adaptive", "steering"])
 def test_weights_alone_solve_to_the_papers_accuracy(penalty):
     assert steepest("satellite", penalty=penalty).status == "solved"
-    result = steepest(
-        "concave_trap", penalty=penalty, stop={"endpoint_error": 6e-3, "stationarity": 0.1, "max_iterations": 2000}
-    )
+    stop = {"endpoint_error": 6e-3, "stationarity": 0.1, "gap": 0.03, "max_iterations": 2000}
+    result = steepest("concave_trap", penalty=penalty, stop=stop)
     assert (result.status, result.cost) == ("solved", pytest.approx(1, abs=0.02))
 
 
-@pytest.mark.parametrize(("problem", "cost"), [("satellite", 0), ("weak_minimum", 16), ("min_fuel", 3 - 5**0.5)])
+@pytest.mark.parametrize(("problem", "cost"), [("satellite", 0), ("min_fuel", 3 - 5**0.5)])
 def test_library_problems(problem, cost):
     result = steepest(problem)
     assert result.status == "solved"
@@ -175,7 +174,19 @@ def test_statuses(problem_of, text, status):
 
 
 def test_a_flat_is_not_called_a_solution():
-    assert steepest("dead_zone").status == "infeasible"
+    result = steepest("dead_zone")
+    assert result.status == "stalled"
+    assert "nothing shows them to be out of reach" in result.message
+
+
+def test_a_weak_minimum_is_reached_but_not_called_a_solution():
+    result = steepest("weak_minimum")
+    assert (result.status, result.cost) == ("stalled", pytest.approx(16, rel=5e-4))
+    assert result.gap > 100
+
+
+def test_the_message_states_the_looser_gap():
+    assert "the gap may be 0.005 of the cost" in steepest("isoperimetric").message
 
 
 def test_weights_that_are_too_low_are_named():

@@ -46,6 +46,14 @@ def leap(
     return None if transcription.undefined_at(moved) else (moved, joints)
 
 
+def unreached(gap: Gap, nonconvex: list[int]) -> list[int]:
+    """Those of the controls in whose other wells most of the gap lies."""
+    if not len(gap.times):
+        return []
+    far = np.abs(gap.minimisers - gap.controls) > _NEAR * np.abs([gap.controls, gap.minimisers]).max(axis=(0, 1))
+    return [index for index in nonconvex if np.trapezoid(gap.density * far[:, index], gap.times) > gap.value / 2]
+
+
 def _beyond_descent(point: Point, gap: Gap, sizes: Floats, nonconvex: list[int]) -> Flags:
     """(times, controls): where the minimiser is one that small steps have not led to and will not."""
     moves = gap.minimisers - gap.controls

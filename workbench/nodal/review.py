@@ -13,11 +13,11 @@ from workbench.calculus.wolfe import nearest_points
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.nodal.functional import Evaluation
-from workbench.nodal.reading import certificate_of
+from workbench.nodal.reading import certificate_of, control_of
 from workbench.nodal.site import NodalSite
 from workbench.nodal.transcription import POINTWISE_TERMS, Transcription
 from workbench.nodal.trial import Trial, falls_without_limit, trial_of, true_totals
-from workbench.verification.verifier import Verifier
+from workbench.verification.verifier import Finding, Verifier
 
 # Settled: ‖G‖ is within this factor of the violation, so that more descent at these weights would be wasted.
 _SETTLED = 3.0
@@ -40,6 +40,8 @@ _FALLEN, _RUNAWAY = 1e2, 1e10
 # Infeasible: the penalty outweighs the cost and its own slope by this factor, on a mesh of at least so many cells,
 # and the violation has stayed within this share for _STUCK iterations.
 _HOPELESS, _CONVINCING_CELLS, _STEADY = 1e3, 80, 0.01
+# The descent is given up when so many verifications have not cut the gap to this share.
+_FUTILE_CHECKS, _PROGRESS = 2, 0.7
 
 
 class Review:
@@ -50,7 +52,8 @@ class Review:
         self._model, self._settings, self._stop = model, settings, settings.stop
         self._has_cost = model.problem.has_cost
         self.tolerance = _tolerance(model, settings)
-        self._iteration = self._last_settled = 0
+        self._iteration = self._last_settled = self._next_check = 0
+        self._rejected: list[Finding] = []
         self._values: list[float] = []  # of the functional on each mesh that is done with
         self.begin_mesh()
 
@@ -108,7 +111,7 @@ class Review:
 
     def _solved(self, site: NodalSite) -> Ending | None:
         here, stop = site.here, self._stop
-        if not self._mesh_is_final(site) or (self._iteration < self._next_trial and self._failures < _STUCK):
+        if not self._mesh_is_final(site) or (self._iteration < max(self._next_trial, self._next_check) and self._failures < _STUCK):
             return None
         if stop.functional is not None and here.value * self._model.scales.cost > stop.functional:
             return None
@@ -124,8 +127,21 @@ class Review:
         stationarity, certificate = certificate_of(here, stop)
         if stationarity > stop.stationarity:
             return None
+        if not (found := self._verifier.examine(control_of(here))).is_solution:
+            return self._go_on_from(found, site)
         caveat = "" if certificate.exhaustive else "Too many kinks meet to try every vertex, so they were searched."
         return Ending(Status.SOLVED, caveat)
+
+    def _go_on_from(self, found: Finding, site: NodalSite) -> Ending | None:
+        """The gap is too large: descend for a while on a finer mesh, for as long as that brings it or the cost down."""
+        self._rejected.append(found)
+        earlier = self._rejected[max(len(self._rejected) - 1 - _FUTILE_CHECKS, 0)]
+        gains = found.gap.value < _PROGRESS * earlier.gap.value or found.standing < earlier.standing - found.allowed
+        if len(self._rejected) > _FUTILE_CHECKS and not gains:
+            return Ending(Status.STALLED, "The paper's minimum condition holds, but the gap stays above stop.gap.")
+        self._refine(site)
+        self._next_check = self._iteration + max(self._iteration // 4, _STUCK)
+        return None
 
     def _mesh_is_final(self, site: NodalSite) -> bool:
         """With a cost, each mesh is descended on until it has no more to give, and then doubled if that still pays."""
@@ -199,6 +215,6 @@ def _tolerance(model: Transcription, settings: Settings) -> float:
     """A tenth of the tightest demand of `stop`, in scaled units."""
     stop, scales = settings.stop, model.scales
     targets = [(end, size) for end, size in zip(model.problem.end, scales.states, strict=True) if not end.is_free]
-    ends = [stop.endpoint_error * max(1, abs(end.nearest(0))) / size for end, size in targets]
+    ends = [stop.endpoint_error * min(max(1, abs(end.nearest(0))) / size, 1.0) for end, size in targets]
     others = stop.constraint_error / np.append(scales.paths, scales.integrals)
     return 0.1 * float(min([stop.stationarity * _SMALL_COST, *ends, *others]))

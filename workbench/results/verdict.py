@@ -37,10 +37,12 @@ def judge(
     """The result of a run that ended so; `best` is None if it ended before it had a point."""
     problem = verifier.problem
     best = best or Outcome(_idle_control(problem), math.nan, math.nan, None)
-    if ending.status in (Status.INTERRUPTED, Status.UNBOUNDED, Status.FAILED) or ending.advice:
+    if ending.status in (Status.INTERRUPTED, Status.UNBOUNDED, Status.FAILED) or (ending.advice and not verifier.best):
         # A signal must not wait for the gap, and it would say nothing of the others.
         found = Finding(best.control, simulate(problem, best.control), False, Gap(math.nan), 0.0)
     else:
+        for held in filter(verifier.admits, history.snapshots.values()) if ending.status is Status.INFEASIBLE else ():
+            verifier.examine(held)
         found = verifier.examine(best.control)
         if verifier.best and not found.is_admissible:
             found, best = verifier.best, Outcome(verifier.best.control, math.nan, math.nan, None)
@@ -82,7 +84,9 @@ def _verdict(problem: Problem, stop: Stop, ending: Ending, found: Finding) -> tu
         status = Status.FAILED if simulation.breakdown else Status.STALLED
         reason = "The descent converged, but the true system does not bear its control out."
     if status is Status.INFEASIBLE:
-        if found.is_admissible or not (shortfall := shortfall_of(problem, found.control)).is_due:
+        if found.is_admissible:
+            status, reason = Status.STALLED, "The descent left the constraints, and this is the best control that met them."
+        elif not (shortfall := shortfall_of(problem, found.control)).is_due:
             status = Status.STALLED
             reason = "The descent could not meet the constraints, though nothing shows them to be out of reach."
         elif shortfall.is_proven:

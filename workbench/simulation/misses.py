@@ -11,11 +11,9 @@ from workbench.problem.model import Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.simulation.stepper import Passage
 
-# A state that has nowhere to go and stays there is taken to travel this share of its typical size.
+# A state whose target is a hair from its start is taken to travel this share of its typical size, and one that starts
+# on its target all of it.
 _LEAST_TRAVEL = 1e-2
-# The share grows with the tolerance, to the whole size at this one. A rough answer, as in the paper, has states that
-# should rest and instead drift a little, and would otherwise be judged against that very drift.
-_ROUGH_TOLERANCE = 1e-4
 # No control can place a value more finely than this many units of its last digit.
 _ULPS = 8
 
@@ -38,13 +36,11 @@ class Miss(NamedTuple):
     error: float
     doubt: float
     travel: float = 1.0  # how far the quantity moves or has to; below 1 it tightens the tolerance
-    typical: float = 0.0  # how far the controls could move it
     rounding: float = 0.0  # the tolerance is not tightened beyond this
 
     def allowed(self, tolerances: Tolerances) -> float:
         tolerance = tolerances.endpoint_error if self.kind == "endpoint" else tolerances.constraint_error
-        least = self.typical * min(max(tolerance / _ROUGH_TOLERANCE, _LEAST_TRAVEL), 1.0)
-        return min(tolerance, max(tolerance * max(self.travel, least), self.rounding))
+        return min(tolerance, max(tolerance * self.travel, self.rounding))
 
 
 def endpoint_misses(problem: Problem, trajectory: Floats, doubts: Floats) -> Iterator[Miss]:
@@ -58,7 +54,8 @@ def endpoint_misses(problem: Problem, trajectory: Floats, doubts: Floats) -> Ite
             text = f"{name} ends at {last:.9g}, {distance:.3g} from its target"
             text += f" on a way of {way:.3g}" * (0 < way < size / 2)
             doubt, rounding = _doubt(last, float(doubts[i]), target), _rounding(start, last)
-            yield Miss("endpoint", text, *(figure / size for figure in (distance, doubt, way, typical[i], rounding)))
+            travel = max(way, typical[i] * (_LEAST_TRAVEL if _distance(start, target) else 1.0))
+            yield Miss("endpoint", text, *(figure / size for figure in (distance, doubt, travel, rounding)))
 
 
 def path_misses(problem: Problem, times: Floats, passage: Passage, doubts: Floats) -> Iterator[Miss]:
