@@ -15,10 +15,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import workbench
-from workbench.experiments import schema
-from workbench.experiments.logbook import Entry, log_folder
-from workbench.experiments.provenance import Provenance, describe
-from workbench.experiments.store import ENVIRONMENT, open_store
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.logbook import Entry, log_folder
+from workbench.experiments.tracking.provenance import Provenance, describe
+from workbench.experiments.tracking.store import ENVIRONMENT, open_store
 
 PROBLEMS, SOLVERS, REPEATS = 25, 40, 3
 SEARCH = "import mlflow; assert len(mlflow.search_runs(experiment_names=['workbench'])) > 1000"

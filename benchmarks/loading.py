@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import workbench
-from workbench.registry import registry
+from workbench.components.registry import registry
 
 REPEATS = 9
 ONE_STATE = "horizon: 1\ndynamics: {x: u}\ncontrols: {u: free}\nstart: {x: 0}\n"

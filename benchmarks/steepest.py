@@ -16,13 +16,13 @@ from timing import Clock, add_clock_option, medians_in_turn, print_header, print
 
 import workbench
 from workbench.calculus import tape
-from workbench.configuration import configure
+from workbench.components.configuration import configure
+from workbench.components.registry import registry
 from workbench.nodal.functional import Evaluation, Functional
 from workbench.nodal.grid import Grid
 from workbench.nodal.site import QUICK, NodalSite, Sight
 from workbench.nodal.start import starting_point
 from workbench.nodal.transcription import Transcription
-from workbench.registry import registry
 
 # What a descent looks with once it is under way.
 SIGHT = Sight(band=0.01, reach=0.25, candidates=QUICK)

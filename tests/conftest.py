@@ -9,8 +9,8 @@ from unittest.mock import patch
 import pytest
 
 from workbench.cli import main
-from workbench.experiments.store import open_store
-from workbench.registry import registry
+from workbench.components.registry import registry
+from workbench.experiments.tracking.store import open_store
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from workbench.calculus.quasidifferential import Quasidifferential as Quasidifferential
     from workbench.calculus.quasidifferential import quasidifferential as quasidifferential
     from workbench.checking.examination import check_component as check_component
+    from workbench.components.hooks import Component as Component
+    from workbench.components.hooks import hookimpl as hookimpl
+    from workbench.components.loading import load_problem as load_problem
     from workbench.descent.components import Components as Components
     from workbench.descent.components import LineSearch as LineSearch
     from workbench.descent.components import Penalty as Penalty
@@ -22,10 +25,7 @@ if TYPE_CHECKING:
     from workbench.descent.status import Status as Status
     from workbench.errors import InputError as InputError
     from workbench.experiments.comparison.comparing import compare as compare
-    from workbench.experiments.logbook import log_result as log_result
-    from workbench.hooks import Component as Component
-    from workbench.hooks import hookimpl as hookimpl
-    from workbench.loading import load_problem as load_problem
+    from workbench.experiments.tracking.logbook import log_result as log_result
     from workbench.nodal.contracts import Direction as Direction
     from workbench.nodal.contracts import Interpolation as Interpolation
     from workbench.nodal.contracts import NearestPoint as NearestPoint
@@ -53,12 +53,12 @@ if TYPE_CHECKING:
     from workbench.problem.functions import tan as tan
     from workbench.problem.functions import tanh as tanh
     from workbench.problem.model import Problem as Problem
-    from workbench.results.folder import load_result as load_result
+    from workbench.results.loading import load_result as load_result
     from workbench.results.result import Result as Result
     from workbench.solving import solve as solve
 
 _HOMES = {
-    "Component": "hooks",
+    "Component": "components.hooks",
     "Components": "descent.components",
     "Control": "problem.control",
     "Direction": "nodal.contracts",
@@ -89,12 +89,12 @@ _HOMES = {
     "define_problem": "problem.definition",
     "dot": "problem.functions",
     "exp": "problem.functions",
-    "hookimpl": "hooks",
+    "hookimpl": "components.hooks",
     "integral": "problem.functions",
-    "load_problem": "loading",
-    "load_result": "results.folder",
+    "load_problem": "components.loading",
+    "load_result": "results.loading",
     "log": "problem.functions",
-    "log_result": "experiments.logbook",
+    "log_result": "experiments.tracking.logbook",
     "maximum": "problem.functions",
     "measured": "problem.functions",
     "minimum": "problem.functions",

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.configuration import Configuration, configure, preset
+from workbench.components.configuration import Configuration, configure, preset
+from workbench.components.faults import described
+from workbench.components.loading import load_problem
 from workbench.descent.components import Components, is_collocated
 from workbench.descent.form import Form, Outcome
 from workbench.descent.history import History, Observer
@@ -16,10 +18,9 @@ from workbench.descent.loop import descend
 from workbench.descent.settings import Settings
 from workbench.descent.status import INTERRUPTED, Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
-from workbench.faults import described
-from workbench.loading import load_problem
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.results.loading import load_result
 from workbench.results.result import Result
 from workbench.results.verdict import judge
 from workbench.verification.verifier import Verifier
@@ -135,8 +136,6 @@ def plan(
 
 
 def _earlier_control(folder: str, problem: Problem) -> Control:
-    from workbench.results.folder import load_result
-
     control = load_result(folder).control
     if set(control.names) != set(problem.controls):
         raise InputError(

@@ -1,6 +1,6 @@
 """Every built-in component, registered through the same entry point as anyone else's."""
 
-from workbench.registry import Component, hookimpl
+from workbench.components.hooks import Component, hookimpl
 from workbench_plugins import direction, interpolation, line_search, nearest_point, penalty, problems
 
 

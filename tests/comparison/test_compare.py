@@ -11,8 +11,8 @@ import pytest
 
 import workbench
 from workbench.cli import main
-from workbench.experiments import schema
-from workbench.experiments.store import open_store
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.store import open_store
 
 
 def test_the_last_sweep_becomes_a_table_plots_and_a_report(in_study, awkward, capsys):

@@ -14,9 +14,9 @@ import requests
 
 import workbench
 from workbench.cli import main
-from workbench.experiments import dashboard as dashboards
-from workbench.experiments.addresses import comparison_address
-from workbench.experiments.store import open_store
+from workbench.experiments.tracking import dashboard as dashboards
+from workbench.experiments.tracking.addresses import comparison_address
+from workbench.experiments.tracking.store import open_store
 
 
 def test_a_taken_port_is_refused_if_named_and_otherwise_avoided(in_study, monkeypatch, capsys):

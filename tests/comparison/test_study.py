@@ -10,12 +10,12 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from workbench import InputError
-from workbench.experiments import schema
 from workbench.experiments.comparison import tables
 from workbench.experiments.comparison.plots import draw_profiles
 from workbench.experiments.comparison.profiles import performance_ratios
 from workbench.experiments.comparison.selection import LoggedRun, Selection
 from workbench.experiments.comparison.study import arrange
+from workbench.experiments.tracking import schema
 from workbench.results.drawing import render
 
 _clock = itertools.count()

@@ -20,10 +20,10 @@ from workbench import InputError
 from workbench.calculus.graph import in_order, symbol
 from workbench.calculus.parser import FUNCTIONS, UNARY_FUNCTIONS, parse
 from workbench.calculus.ranges import ranges
-from workbench.calculus.spelling import plain
 from workbench.problem.control_table import read_control
 from workbench.problem.measured import measured_rows
-from workbench.text_files import read_text
+from workbench.reading.spelling import plain
+from workbench.reading.text_files import read_text
 
 fuzz = settings(
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)),

@@ -7,9 +7,9 @@ import yaml
 import workbench
 from stated import CART, edited, meaning, saved, value_at
 from workbench.calculus.graph import ZERO, constant, symbol
+from workbench.components.registry import registry
 from workbench.problem import document
 from workbench.problem.model import HORIZON, TIME, Interval, rate_symbol
-from workbench.registry import registry
 
 x, v, u = map(symbol, "xvu")
 

@@ -2,8 +2,9 @@ import pytest
 
 import workbench
 from stated import CART, edited, saved, value_at
-from workbench import InputError, tables
+from workbench import InputError
 from workbench.problem.control_table import read_control
+from workbench.reading import tables
 
 TWO_CONTROLS = "horizon: 2\ndynamics: {x: u + w}\ncontrols: {u: free, w: free}\nstart: {x: 0}"
 CLEAN = "t,u,w\n0,0.5,-1\n1.25,0.125,1500.5\n1.25,-2,0.001\n"

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import workbench
-from workbench.hooks import KINDS
+from workbench.components.hooks import KINDS
 
 pytestmark = pytest.mark.system
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from workbench import Polytopes, Ray, Violations
-from workbench.registry import registry
+from workbench.components.registry import registry
 
 SOLVERS = ["mdm", "wolfe", "gilbert", "nnls"]
 SCHEMES = ["linear", "constant", "gauss"]

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import workbench
+from workbench.components.registry import registry
 from workbench.descent.settings import Steepest
 from workbench.nodal import blocks
 from workbench.nodal.functional import Functional, Ties
 from workbench.nodal.grid import Grid
 from workbench.nodal.site import NodalSite, Sight
 from workbench.nodal.transcription import TERMS, Transcription
-from workbench.registry import registry
 from workbench.solving import plan
 
 POINT_MASS = "dynamics: {x: u}\ncontrols: {u: free}\nstart: {x: 0}\n"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from workbench.registry import registry
+from workbench.components.registry import registry
 
 
 @pytest.fixture(autouse=True)

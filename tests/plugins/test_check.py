@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import workbench
-from workbench.hooks import KINDS
-from workbench.registry import registry
+from workbench.components.hooks import KINDS
+from workbench.components.registry import registry
 from workbench_plugins.direction.newton import Newton
 from workbench_plugins.interpolation.linear import Linear
 from workbench_plugins.nearest_point.mdm import Mdm

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import workbench
-from workbench.registry import registry
+from workbench.components.registry import registry
 
 PARTS = [
     ("direction", "pointwise", "propose"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import workbench
-from workbench.registry import registry
+from workbench.components.registry import registry
 
 BARE = ["tracking=none", "plots=false"]
 SHORT = {"stop": {"max_iterations": 2}}

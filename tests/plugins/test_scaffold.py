@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import workbench
-from workbench.hooks import KINDS
+from workbench.components.hooks import KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)

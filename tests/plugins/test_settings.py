@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import workbench
-from workbench.setting_types import typed
+from workbench.components.setting_types import typed
 
 
 @dataclass(frozen=True)

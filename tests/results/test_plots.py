@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import workbench
 from workbench.results.drawing import render
-from workbench.results.result import PLOTS
+from workbench.results.record import PLOTS
 from workbench.results.time_axis import TimeAxis
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,8 +9,8 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from workbench.experiments import schema
-from workbench.experiments.store import open_store
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.store import open_store
 
 PROBLEM = """\
 description: Move a mass on the least fuel.

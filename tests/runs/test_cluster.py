@@ -6,7 +6,7 @@ import pytest
 
 from runs.cluster import PASSWORD, running_cluster
 from runs.driving import TROUBLESOME, eventually, logged, summary, waiting
-from workbench.experiments import schema
+from workbench.experiments.tracking import schema
 
 pytestmark = pytest.mark.system
 

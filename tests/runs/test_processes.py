@@ -8,7 +8,7 @@ import pytest
 
 import workbench
 from runs.driving import BARE, TROUBLESOME, eventually, logged, spawned, summary, survivors, waiting
-from workbench.experiments import schema
+from workbench.experiments.tracking import schema
 
 JOBLIB = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
 HELD_UP = ["mass.yaml", *TROUBLESOME, "line_search.after=1"]

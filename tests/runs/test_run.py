@@ -10,10 +10,10 @@ import yaml
 
 import workbench
 from runs.driving import BARE, PROBLEM, TROUBLESOME, summary
-from workbench.configuration import configure
+from workbench.components.configuration import configure
 from workbench.descent.settings import Settings
-from workbench.experiments.composer import Composer, job_of, resolved
-from workbench.experiments.overrides import read_arguments
+from workbench.experiments.composing.composer import Composer, job_of, resolved
+from workbench.experiments.composing.overrides import read_arguments
 
 
 def job_for(*arguments, folder=None, name=None):

@@ -6,12 +6,12 @@ import pytest
 
 import workbench
 from runs.driving import BARE, PROBLEM, TROUBLESOME, logged, summary
-from workbench.experiments import schema
 from workbench.experiments.comparison.selection import select
 from workbench.experiments.comparison.study import arrange
-from workbench.experiments.composer import Composer
-from workbench.experiments.overrides import combinations, read_arguments
+from workbench.experiments.composing.composer import Composer
+from workbench.experiments.composing.overrides import combinations, read_arguments
 from workbench.experiments.sweeping.jobs import members_of
+from workbench.experiments.tracking import schema
 
 SWEEP = ["run", "-m", "mass.yaml", "problem.parameters.reach=1,2", "out=s", "plots=false"]
 

@@ -9,9 +9,10 @@ import pytest
 
 import workbench
 from runs.driving import BARE, TROUBLESOME, eventually, logged, summary
-from workbench.experiments import schema, tracking
-from workbench.experiments.logbook import Entry
-from workbench.experiments.store import masked, tracking_uri
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking import tracker as tracker_module
+from workbench.experiments.tracking.logbook import Entry
+from workbench.experiments.tracking.store import masked, tracking_uri
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def test_a_long_trace_is_thinned_but_keeps_its_ends(cli, store):
 
 
 def test_the_trace_is_in_the_store_while_the_run_goes_on(cli, store, monkeypatch):
-    monkeypatch.setattr(tracking, "_FLUSH_SECONDS", 0.05)
+    monkeypatch.setattr(tracker_module, "_FLUSH_SECONDS", 0.05)
     seen = []
 
     def look():

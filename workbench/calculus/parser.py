@@ -15,8 +15,8 @@ from functools import cached_property
 
 from workbench.calculus import slips
 from workbench.calculus.graph import ZERO, Node, Op, apply, constant
-from workbench.calculus.spelling import NAME, NUMBER, plain, quoted
 from workbench.errors import InputError
+from workbench.reading.spelling import NAME, NUMBER, plain, quoted
 
 MAX_LENGTH = 200_000  # characters
 MAX_DEPTH = 100  # at five frames a level, half of Python's stack

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from workbench.calculus.spelling import NAME, NUMBER, quoted
 from workbench.errors import alternatives
+from workbench.reading.spelling import NAME, NUMBER, quoted
 
 DECIMAL_COMMA = "Write decimals with a point, as in 0.5, and thousands without a separator."
 CONTINUITY = (

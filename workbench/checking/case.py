@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.faults import described
+from workbench.components.faults import described
 
 RETURNS = "It returns without raising."
 REPEATS = "The same input gives the same answer."

@@ -10,10 +10,10 @@ import numpy as np
 
 from workbench.checking.case import Breach, Case
 from workbench.checking.trials import Trial
-from workbench.configuration import chosen_component
+from workbench.components.configuration import chosen_component
+from workbench.components.hooks import require_kind
+from workbench.components.registry import registry
 from workbench.errors import DeclinedError
-from workbench.hooks import require_kind
-from workbench.registry import registry
 
 _SEED = 0
 

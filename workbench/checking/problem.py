@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.checking.case import Breach, Case, expect
 from workbench.checking.trials import run_of
+from workbench.components.offered import built
 from workbench.errors import InputError
 from workbench.problem.model import Problem
-from workbench.problem.offered import built
 from workbench.problem.writer import PROBLEM_FILE
 
 _BRIEFLY = {"stop": {"max_iterations": 1}, "mesh": {"cells": 4}, "nearest_point": "wolfe"}

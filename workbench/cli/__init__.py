@@ -1,4 +1,7 @@
-"""The command line. Each command is a module of this package with `main(argv) -> int`, imported when it is called."""
+"""The command line. Each command is a module of this package with `main(argv) -> int`, imported when it is called.
+
+A command imports the numerics only after it has read its arguments, which spares its `--help` a quarter of a second.
+"""
 
 import atexit
 import gc

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser
 from typing import TYPE_CHECKING
 
-from workbench.text_files import home_expanded
+from workbench.reading.text_files import home_expanded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,9 +4,9 @@ from argparse import ArgumentParser
 from importlib.resources import files
 
 from workbench.cli.display import columns
+from workbench.components.hooks import KINDS
+from workbench.components.registry import registry
 from workbench.errors import InputError, alternatives
-from workbench.hooks import KINDS
-from workbench.registry import registry
 
 _PRESETS = ("method", "paper", "sweep")
 
@@ -18,7 +18,8 @@ def main(argv: list[str]) -> int:
     parser.add_argument("words", nargs="*", metavar="GROUP", help="only these; plugins=FILE adds a plugin file")
     words = parser.parse_args(argv).words
     for word in (word for word in words if word.startswith("plugins=")):
-        from workbench.experiments.overrides import parse_override
+        # Hydra is slow to import, and only some arguments need it.
+        from workbench.experiments.composing.overrides import parse_override
 
         registry().add_files(parse_override(word).value())
     groups = [word for word in words if not word.startswith("plugins=")] or [*KINDS, *_PRESETS]

@@ -4,9 +4,10 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from workbench.components.hooks import KINDS
+from workbench.components.registry import registry
 from workbench.errors import InputError, alternatives
-from workbench.hooks import KINDS
-from workbench.registry import registry
+from workbench.scaffold.package import race_command, write_package
 
 _PASSED, _FAILED = 0, 1
 
@@ -32,8 +33,6 @@ def main(argv: list[str]) -> int:
 
 
 def _new(kind: str, name: str) -> int:
-    from workbench.scaffold.package import race_command, write_package
-
     code = write_package(kind, name, Path())
     print(f"Wrote {name}/. The {kind} is in {code}, and works as it is. Next:\n")
     steps = (
@@ -61,7 +60,7 @@ def _check(words: list[str]) -> int:
 
 def _choices(words: list[str]) -> list[tuple[str, dict[str, Any]]]:
     """Each component that the words name, with its kind and its settings."""
-    from workbench.experiments.overrides import parse_override
+    from workbench.experiments.composing.overrides import parse_override
 
     overrides = [parse_override(word) for word in words if "=" in word]
     files = [file for override in overrides if override.key == "plugins" for file in override.value()]

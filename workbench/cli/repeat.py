@@ -20,8 +20,8 @@ def main(argv: list[str]) -> int:
     arguments = parser.parse_args(argv)
 
     from workbench.cli.single import exit_status, folder_for, run_single
+    from workbench.experiments.composing.overrides import parse_override
     from workbench.experiments.job import Output
-    from workbench.experiments.overrides import parse_override
     from workbench.experiments.repeating import repetition
 
     options = {override.key: override.value() for override in map(parse_override, arguments.options)}

@@ -10,9 +10,10 @@ from hydra.core.utils import run_job
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig
 
+from workbench.cli.display import sweep_progress
 from workbench.errors import InputError
-from workbench.experiments.composer import Composer, explaining, job_of, output_of, resolved, shared
-from workbench.experiments.overrides import Override, literal, read_arguments
+from workbench.experiments.composing.composer import Composer, explaining, job_of, output_of, resolved, shared
+from workbench.experiments.composing.overrides import Override, literal, read_arguments
 
 
 def main(argv: list[str]) -> int:
@@ -36,7 +37,7 @@ def main(argv: list[str]) -> int:
         return 0
     config = composer.compose(common)
     if flags.multirun or config.hydra.mode is RunMode.MULTIRUN:
-        from workbench.cli.display import sweep_progress
+        # Neither `--help` nor a single run waits for the modules of a sweep.
         from workbench.cli.sweep_report import report
         from workbench.experiments.sweeping.sweep import run_sweep
 
@@ -64,7 +65,7 @@ def _show(hydra: Hydra, primary: str, parser: ArgumentParser, flags: Namespace) 
 
 def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Override]) -> int:
     from workbench.cli.single import exit_status, folder_for, run_single
-    from workbench.experiments.provenance import describe
+    from workbench.experiments.tracking.provenance import describe
 
     settings = resolved(config)
     output, job = output_of(settings, config.hydra.run), job_of(settings, overrides)

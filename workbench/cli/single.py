@@ -7,12 +7,12 @@ from workbench.cli.display import columns, descent_progress, figure, upload_hint
 from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.experiments import signals
-from workbench.experiments.addresses import run_address, server_address
 from workbench.experiments.execution import check_folder, execute, new_folder
 from workbench.experiments.job import Output
-from workbench.experiments.provenance import Provenance
-from workbench.experiments.store import tracking_uri
-from workbench.experiments.tracking import Tracker
+from workbench.experiments.tracking.addresses import run_address, server_address
+from workbench.experiments.tracking.provenance import Provenance
+from workbench.experiments.tracking.store import tracking_uri
+from workbench.experiments.tracking.tracker import Tracker
 from workbench.results.result import Result
 from workbench.solving import Plan
 

@@ -7,10 +7,10 @@ from typing import Any
 from workbench.cli import NOT_SOLVED, SOLVED
 from workbench.cli.display import columns, figure, upload_hint
 from workbench.descent.status import Status
-from workbench.experiments import schema
-from workbench.experiments.addresses import comparison_address, server_address, table_address
-from workbench.experiments.dashboard import DEFAULT_PORT
 from workbench.experiments.sweeping.sweep import Logged, Swept
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.addresses import comparison_address, server_address, table_address
+from workbench.experiments.tracking.dashboard import DEFAULT_PORT
 from workbench.results.gap_forms import gap_in_brief, restored_gap
 
 _FIGURES = ("cost", "gap", "endpoint_error", "iterations", "seconds")

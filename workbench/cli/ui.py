@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser
 
-from workbench.experiments.addresses import server_address, table_address
-from workbench.experiments.dashboard import DEFAULT_PORT, listen, serve
-from workbench.experiments.store import masked, open_store, tracking_uri
+from workbench.experiments.tracking.addresses import server_address, table_address
+from workbench.experiments.tracking.dashboard import DEFAULT_PORT, listen, serve
+from workbench.experiments.tracking.store import masked, open_store, tracking_uri
 
 
 def main(argv: list[str]) -> int:

@@ -2,6 +2,9 @@
 
 from argparse import ArgumentParser
 
+from workbench.cli.display import columns
+from workbench.reading.text_files import home_expanded
+
 
 def main(argv: list[str]) -> int:
     parser = ArgumentParser(
@@ -11,13 +14,11 @@ def main(argv: list[str]) -> int:
     parser.add_argument("folders", nargs="+", metavar="FOLDER", help="the folder of a run or of a sweep")
     arguments = parser.parse_args(argv)
 
-    from workbench.cli.display import columns
     from workbench.cli.sweep_report import addresses
-    from workbench.experiments.logbook import upload_run
-    from workbench.experiments.store import masked
     from workbench.experiments.sweeping import ledger
     from workbench.experiments.sweeping.sweep import upload_sweep
-    from workbench.text_files import home_expanded
+    from workbench.experiments.tracking.logbook import upload_run
+    from workbench.experiments.tracking.store import masked
 
     for folder in map(home_expanded, arguments.folders):
         if (folder / ledger.FILE).is_file():

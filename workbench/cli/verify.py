@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-import json
-import math
 from argparse import ArgumentParser
 from typing import TYPE_CHECKING, Any
 
-from workbench.cli import NOT_SOLVED, SOLVED
-from workbench.cli.display import columns, figure
 from workbench.errors import InputError, alternatives
 
 if TYPE_CHECKING:
-    from workbench.cli.verify_gap import GapReport
     from workbench.descent.settings import Stop
-    from workbench.problem.control import Control
     from workbench.problem.model import Problem
 
 _PARAMETER = "problem.parameters."
 _OPTIONS = (f"{_PARAMETER}NAME", "stop.endpoint_error", "stop.constraint_error", "stop.gap", "plugins")
-# Bounds and the horizon are met exactly, but for the digits that a table loses when it is written.
-_ROUNDING = 1e-9
 
 
 def main(argv: list[str]) -> int:
@@ -35,27 +27,10 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     arguments = parser.parse_intermixed_args(argv)
 
-    from workbench.problem.control_table import read_control
-    from workbench.results.gap_forms import gap_in_brief, stored_gap
-    from workbench.text_files import home_expanded
+    from workbench.cli.verify_report import report
 
     problem, stop = _demands(arguments.problem.removeprefix("problem="), arguments.options)
-    table = home_expanded(arguments.control)
-    control = read_control(table / "control.csv" if table.is_dir() else table, problem)
-    figures, faults, gap = _judge(problem, control, stop)
-    if arguments.json:
-        figures = _strict(figures | {"gap": stored_gap(gap.value), "gap_is_bound": bool(gap.is_bound)})
-        print(json.dumps({"accepted": not faults, "faults": faults, **figures}, indent=2))
-    else:
-        final_state = ", ".join(
-            f"{name} = {figure(value, '.9g')}" for name, value in figures.pop("final_state").items()
-        )
-        rows = [(name, figure(value, ".2e" if "error" in name else ".10g")) for name, value in figures.items()]
-        rows.insert(1, ("gap", gap_in_brief(gap.value, gap.is_bound)))
-        print(f"rejected: {'; '.join(faults)}." if faults else "accepted: the control meets every demand.")
-        print(gap.words)
-        print(columns([*rows, ("final_state", final_state)], indent="  "))
-    return NOT_SOLVED if faults else SOLVED
+    return report(problem, arguments.control, stop, arguments.json)
 
 
 def _demands(source: str, options: list[str]) -> tuple[Problem, Stop]:
@@ -64,7 +39,8 @@ def _demands(source: str, options: list[str]) -> tuple[Problem, Stop]:
     parameters: dict[str, Any] = {}
     config: dict[str, Any] = {"problem": {"name": source, "parameters": parameters}, "stop": {}}
     for option in options:
-        from workbench.experiments.overrides import parse_override
+        # Hydra is slow to import, and only some arguments need it.
+        from workbench.experiments.composing.overrides import parse_override
 
         override = parse_override(option)
         if override.key.startswith(_PARAMETER):
@@ -76,43 +52,3 @@ def _demands(source: str, options: list[str]) -> tuple[Problem, Stop]:
             raise InputError(f"`workbench verify` takes no '{override.key}'. {alternatives(override.key, _OPTIONS)}")
     job = Job.of(config)
     return job.load_problem(), job.configuration().settings.stop
-
-
-def _judge(problem: Problem, control: Control, stop: Stop) -> tuple[dict[str, Any], list[str], GapReport]:
-    """The figures, a phrase for each demand that is missed, and the gap."""
-    import numpy as np
-
-    from workbench.cli.verify_gap import measure_gap, no_gap
-    from workbench.simulation.simulate import simulate
-
-    with np.errstate(all="ignore"):  # A table may hold numbers that overflow, which the breakdown reports.
-        simulation = simulate(problem, control)
-    faults = [simulation.breakdown.rstrip(".")] if simulation.breakdown else []
-    for miss in simulation.unmet(stop):
-        doubtful = miss.error <= miss.allowed(stop)
-        faults.append(miss.text + f", give or take the integration's error of {miss.doubt:.1g}" * doubtful)
-    gap = no_gap("the true system breaks down under this control") if simulation.breakdown else None
-    bound_error = 0.0
-    for name, bound, values in zip(problem.controls, problem.bounds, control.values.T, strict=True):
-        excess = abs(values - values.clip(*bound))
-        row = excess.argmax()
-        bound_error = max(bound_error, float(excess[row]))
-        if excess[row] > _ROUNDING * abs(values).max():
-            faults.append(f"{name} is {excess[row]:.3g} outside its bounds at t = {control.times[row]:.6g}")
-            gap = no_gap("it is measured only inside the controls' bounds")
-    first, last = map(float, control.times[[0, -1]])
-    horizon_error = max(abs(first), abs(last - problem.horizon.nearest(last)))
-    if horizon_error > _ROUNDING * abs(last):
-        due = f"{problem.horizon.nearest(last):.9g}"
-        faults.insert(0, f"the control runs from t = {first:.9g} to {last:.9g}, and the horizon from 0 to {due}")
-        gap = no_gap("costs over different times do not compare")
-    figures = {name: getattr(simulation, name) for name in ("cost", "endpoint_error", "path_error", "integral_error")}
-    figures |= {"bound_error": bound_error, "horizon_error": horizon_error, "final_time": last}
-    return figures | {"final_state": dict(simulation.final_state)}, faults, gap or measure_gap(problem, control, stop)
-
-
-def _strict(figures: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: _strict(value) if isinstance(value, dict) else value if math.isfinite(value) else None
-        for name, value in figures.items()
-    }

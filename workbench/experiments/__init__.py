@@ -1,1 +1,1 @@
-"""Hydra configs, MLflow tracking, sweeps and comparison."""
+"""Runs as experiments. The modules here carry out one job; the folders compose, track, sweep and compare jobs."""

@@ -12,12 +12,12 @@ from typing import NamedTuple
 from workbench.descent.history import Observer
 from workbench.descent.status import Status
 from workbench.errors import InputError
-from workbench.experiments import provenance as provenances
 from workbench.experiments import signals
 from workbench.experiments.interruptible import run_until_requested
 from workbench.experiments.job import Output
-from workbench.experiments.provenance import Provenance
-from workbench.experiments.tracking import Tracker
+from workbench.experiments.tracking import provenance as provenances
+from workbench.experiments.tracking.provenance import Provenance
+from workbench.experiments.tracking.tracker import Tracker
 from workbench.problem.model import Problem
 from workbench.results.destination import require_free
 from workbench.results.folder import check_destination

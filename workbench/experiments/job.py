@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from workbench.configuration import Configuration, configure
+from workbench.components.configuration import Configuration, configure
+from workbench.components.hooks import KINDS
+from workbench.components.loading import load_problem
+from workbench.components.registry import registry
+from workbench.components.setting_types import typed
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
-from workbench.hooks import KINDS
-from workbench.loading import load_problem
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.problem.source import ProblemFile
-from workbench.registry import registry
-from workbench.setting_types import typed
+from workbench.reading.text_files import home_expanded
 from workbench.solving import Plan, plan
-from workbench.text_files import home_expanded
 
 
 @dataclass(frozen=True)

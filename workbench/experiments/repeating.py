@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 from workbench.descent.status import Status
 from workbench.errors import InputError
-from workbench.experiments import schema
 from workbench.experiments.job import Job
-from workbench.experiments.provenance import Provenance, describe
-from workbench.experiments.store import masked, open_store, reporting
-from workbench.results.folder import load_result
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.provenance import Provenance, describe
+from workbench.experiments.tracking.store import masked, open_store, reporting
+from workbench.reading.text_files import home_expanded
+from workbench.results.loading import load_result
 from workbench.results.result import Result
 from workbench.solving import Plan
-from workbench.text_files import home_expanded
 
 _log = logging.getLogger("workbench")
 _ID_BEGINNING = re.compile("[0-9a-f]{6,32}")

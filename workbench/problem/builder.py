@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping
 
 from workbench.calculus.graph import ZERO, Node, constant, substitute, symbol
-from workbench.calculus.spelling import quoted
 from workbench.errors import alternatives
 from workbench.problem import limits
 from workbench.problem.checks import Role, Stated, check
@@ -15,6 +14,7 @@ from workbench.problem.measured import ReadFile, read_measured
 from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem, rate_symbol
 from workbench.problem.scope import Scope, constant_value
 from workbench.problem.writer import PROBLEM_FILE, problem_text
+from workbench.reading.spelling import quoted
 
 # Each section with a line that it might hold, for messages.
 _SECTIONS = {

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from workbench.calculus.graph import KINKS, Node, Op, in_order, symbol
 from workbench.calculus.parser import operation_text
 from workbench.calculus.ranges import Range, is_never_finite, ranges, typical
-from workbench.calculus.spelling import plain, quoted
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import HORIZON, TIME, Constraint, Problem, rate_symbol
+from workbench.reading.spelling import plain, quoted
 
 # A start typed to seven digits may miss a constraint by this much, which is within the tolerance of a solution.
 _START_ROUNDING = 1e-6

@@ -5,11 +5,11 @@ import re
 from itertools import accumulate
 
 from workbench.calculus.graph import Node, Op
-from workbench.calculus.spelling import plain, quoted
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import Constraint, Interval
 from workbench.problem.scope import Scope
+from workbench.reading.spelling import plain, quoted
 
 _EXAMPLE = "a constraint such as 'x <= 6' or 'integral(abs(u)) <= 12'"
 _RELATION = re.compile(r" ?([<>=!≠]+) ?")

@@ -7,8 +7,8 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.tables import Table
-from workbench.text_files import home_expanded, read_text
+from workbench.reading.tables import Table
+from workbench.reading.text_files import home_expanded, read_text
 
 
 def read_control(path: str | os.PathLike[str], problem: Problem) -> Control:

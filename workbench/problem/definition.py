@@ -12,7 +12,7 @@ from workbench.problem.entry import Entry, add_once
 from workbench.problem.expression import Expression, as_expression
 from workbench.problem.measured import table_text
 from workbench.problem.model import Problem
-from workbench.problem.printer import Printer
+from workbench.problem.printer import Printable, Printer
 
 Formula = Expression | float | str
 Limits = Formula | Sequence[Formula | None] | None
@@ -95,7 +95,7 @@ def _entry(value: Any, path: tuple[str, ...], pending: list[tuple[Entry, Express
     return entry
 
 
-def _tables(calls: list[Expression]) -> dict[str, Floats]:
+def _tables(calls: list[Printable]) -> dict[str, Floats]:
     tables: dict[str, Floats] = {}
     for call in calls:
         known = tables.setdefault(call.head, call.table)

@@ -10,11 +10,11 @@ from typing import Any
 
 import yaml
 
-from workbench.calculus.spelling import quoted
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry, add_once
-from workbench.text_files import with_plain_spaces
+from workbench.reading.spelling import quoted
+from workbench.reading.text_files import with_plain_spaces
 
 _LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = {"", "~", "null", "Null", "NULL"}

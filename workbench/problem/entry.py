@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.calculus.slips import DECIMAL_COMMA
-from workbench.calculus.spelling import plain, quoted
 from workbench.errors import InputError, alternatives
+from workbench.reading.spelling import plain, quoted
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.scope import Scope
-from workbench.tables import Table
+from workbench.reading.tables import Table
 
 _HEADER = "the argument,the value"  # With their spaces, neither can be the name of an input.
 _FORMS = "a file name, {file: NAME, columns: [ARGUMENT, VALUE]}, or rows such as [[0, 1], [24, 3]]"

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from workbench.calculus.parser import MAX_DEPTH
-
-if TYPE_CHECKING:
-    from workbench.problem.expression import Expression
 
 # A part becomes a definition past these lengths: where it is repeated, and anywhere.
 _LONGEST_REPEATED = 120
@@ -17,6 +14,16 @@ _LONGEST = 10_000
 
 _RELATION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)
 _BINDING = {"<=": _RELATION, ">=": _RELATION, "==": _RELATION, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
+
+
+class Printable(Protocol):
+    """What the printer reads of an `Expression`."""
+
+    head: str
+    table: Any
+
+    @property
+    def operands(self) -> Sequence[Printable]: ...
 
 
 class _Text(NamedTuple):
@@ -31,9 +38,9 @@ class _Text(NamedTuple):
 class Printer:
     """Prints `roots` together. Long, deep and repeated pieces go to `parts`, a list of definitions in order."""
 
-    def __init__(self, roots: Iterable[Expression]) -> None:
+    def __init__(self, roots: Iterable[Printable]) -> None:
         self.parts: dict[str, str] = {}
-        self.tables: list[Expression] = []  # the calls of measured inputs
+        self.tables: list[Printable] = []  # the calls of measured inputs
         self._texts: dict[int, _Text] = {}
         roots = list(roots)
         order = _in_order(roots)
@@ -53,13 +60,13 @@ class Printer:
             if expression.table is not None:
                 self.tables.append(expression)
 
-    def text(self, root: Expression) -> str:
+    def text(self, root: Printable) -> str:
         return self._texts[id(root)].text
 
 
-def _in_order(roots: list[Expression]) -> list[Expression]:
+def _in_order(roots: list[Printable]) -> list[Printable]:
     """Each expression once, after its operands. By identity, since `==` on expressions builds a constraint."""
-    done: dict[int, Expression] = {}
+    done: dict[int, Printable] = {}
     pending = roots[::-1]
     while pending:
         if missing := [operand for operand in pending[-1].operands if id(operand) not in done]:
@@ -70,7 +77,7 @@ def _in_order(roots: list[Expression]) -> list[Expression]:
     return list(done.values())
 
 
-def _printed(expression: Expression, operands: list[_Text]) -> _Text:
+def _printed(expression: Printable, operands: list[_Text]) -> _Text:
     head = expression.head
     if not operands:
         return _Text(head, _SIGNED if head.startswith("-") else _ATOM)

@@ -12,7 +12,7 @@ from workbench.problem.document import read_document
 from workbench.problem.entry import Entry
 from workbench.problem.model import Problem
 from workbench.problem.writer import PROBLEM_FILE
-from workbench.text_files import read_text
+from workbench.reading.text_files import read_text
 
 # A URL, or a share that Windows would connect to.
 _REMOTE = re.compile(r"[A-Za-z][\w+.-]+://|[\\/]{2}")

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from workbench.calculus.graph import Node, Op, constant, substitute
 from workbench.calculus.parser import CONSTANTS, FUNCTIONS, UnknownNameError, parse
 from workbench.calculus.slips import DECIMAL_COMMA
-from workbench.calculus.spelling import is_name, plain, quoted
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import HORIZON, TIME, Interval
+from workbench.reading.spelling import is_name, plain, quoted
 
 _RESERVED = {
     "t": "the time",

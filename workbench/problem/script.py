@@ -12,7 +12,7 @@ from workbench.problem.definition import DEFAULT_NAME
 from workbench.problem.model import Problem
 from workbench.problem.reader import restated
 from workbench.problem.writer import PROBLEM_FILE
-from workbench.text_files import read_text
+from workbench.reading.text_files import read_text
 
 
 def read_script(path: Path, parameters: Mapping[str, object] | None = None) -> Problem:

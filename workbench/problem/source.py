@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from workbench.text_files import home_expanded
+from workbench.reading.text_files import home_expanded
 
 if TYPE_CHECKING:
     from workbench.problem.model import Problem
@@ -19,11 +19,10 @@ class ProblemFile:
     parameters: dict[str, Any] = field(default_factory=dict)
 
     def build(self) -> Problem:
-        path = home_expanded(self.path)
-        if path.suffix.lower() == ".py":
-            from workbench.problem.script import read_script
-
-            return read_script(path, self.parameters)
+        # Imported late, since `workbench list` starts in half the time without NumPy.
         from workbench.problem.reader import read_problem
+        from workbench.problem.script import read_script
 
-        return read_problem(path, self.parameters)
+        path = home_expanded(self.path)
+        read = read_script if path.suffix.lower() == ".py" else read_problem
+        return read(path, self.parameters)

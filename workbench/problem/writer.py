@@ -7,11 +7,11 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 
-from workbench.calculus.spelling import plain
 from workbench.problem.entry import Entry
 from workbench.problem.measured import Copy
 from workbench.problem.model import Problem
 from workbench.problem.scope import formula_text, is_open
+from workbench.reading.spelling import plain
 
 PROBLEM_FILE = "problem.yaml"
 

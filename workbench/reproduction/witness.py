@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from workbench.arrays import Floats
+from workbench.components.registry import registry
 from workbench.nodal.contracts import Direction, Site
 from workbench.nodal.functional import Evaluation
 from workbench.nodal.grid import Grid
 from workbench.nodal.site import NodalSite
-from workbench.registry import registry
 from workbench.results.result import Result
 from workbench.solving import Plan
 

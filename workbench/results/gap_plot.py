@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.results.drawing import COLOURS, drawable, remark
-from workbench.results.result import Result
+from workbench.results.record import Record
 from workbench.results.time_axis import TimeAxis
 
 _COLOUR = COLOURS[2]
 
 
-def draw_gap(result: Result, time: TimeAxis, axes: Axes) -> None:
+def draw_gap(result: Record, time: TimeAxis, axes: Axes) -> None:
     """The running integral, in which a spike of the density that is too thin to see becomes a step."""
     if not result._gap_over_time:
         remark(axes, f"gap: {result._gap_text()}")

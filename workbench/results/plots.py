@@ -16,7 +16,7 @@ from workbench.errors import InputError, alternatives
 from workbench.problem.model import Interval, Problem
 from workbench.results.drawing import COLOURS, Panel, drawable, label, remark, render, scale_to_fit, sheet, typeset
 from workbench.results.gap_plot import draw_gap
-from workbench.results.result import PLOTS, Result
+from workbench.results.record import PLOTS, Record
 from workbench.results.time_axis import TimeAxis
 
 _MOST_PANELS = 24
@@ -27,7 +27,7 @@ _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
 _LIMIT = "0.35"
 
 
-def draw(result: Result, kind: str | None) -> Figure:
+def draw(result: Record, kind: str | None) -> Figure:
     """One of `PLOTS`, or for None an overview."""
     if kind is not None and kind not in PLOTS:
         raise InputError(f"There is no plot '{kind}'. {alternatives(kind, PLOTS)}")
@@ -51,26 +51,26 @@ def draw(result: Result, kind: str | None) -> Figure:
     return sheet(_title(result, len(panels) - _MOST_PANELS), panels[:_MOST_PANELS])
 
 
-def pictures(result: Result) -> Iterator[tuple[str, bytes]]:
+def pictures(result: Record) -> Iterator[tuple[str, bytes]]:
     """The name and the PNG file of each plot that has something to show."""
     empty = {"control": not result.problem.controls, "convergence": not result._trace}
     empty["certificate"] = result.certificate is None and not result._gap_over_time
     return ((kind, render(draw(result, kind))) for kind in PLOTS if not empty.get(kind))
 
 
-def _title(result: Result, omitted: int) -> str:
+def _title(result: Record, omitted: int) -> str:
     cost = f", cost {result.cost:.7g}" if result.problem.has_cost and math.isfinite(result.cost) else ""
     return f"{result.problem.name}: {result.status}{cost}" + f" ({omitted} more panels not shown)" * (omitted > 0)
 
 
-def _time_axis(result: Result) -> TimeAxis:
+def _time_axis(result: Record) -> TimeAxis:
     control, trajectory = result.control, result._trajectory
     curves = [(trajectory["t"], trajectory[name]) for name in result.problem.states]
     curves += [(control.times, values) for values in control.values.T]
     return TimeAxis.fitting(float(control.times[-1]), curves)
 
 
-def _control(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
+def _control(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
     problem, final = result.problem, result.control
     name = problem.controls[index]
     time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.7, zorder=3)
@@ -78,7 +78,7 @@ def _control(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
     time.finish(axes, typeset(name))
 
 
-def _iterates(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
+def _iterates(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
     """Early iterates may be far larger than the final control, so they get a panel and a scale of their own."""
     chosen = _chosen_iterations(result)
     for iteration, colour in zip(chosen, _ITERATES[-len(chosen) :], strict=True):
@@ -90,7 +90,7 @@ def _iterates(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
     time.finish(axes, typeset(result.problem.controls[index]))
 
 
-def _chosen_iterations(result: Result) -> list[int]:
+def _chosen_iterations(result: Record) -> list[int]:
     earlier = [iteration for iteration in sorted(result._snapshots) if iteration < result.iterations]
     if len(earlier) <= len(_ITERATES):
         return earlier
@@ -98,7 +98,7 @@ def _chosen_iterations(result: Result) -> list[int]:
     return [earlier[round(place)] for place in np.linspace(1, len(earlier) - 1, len(_ITERATES))]
 
 
-def _state(result: Result, time: TimeAxis, index: int, axes: Axes) -> None:
+def _state(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
     problem = result.problem
     name, target = problem.states[index], problem.end[index]
     times, values = result._trajectory["t"], result._trajectory[name]
@@ -140,7 +140,7 @@ def _frame(axes: Axes, values: Floats, limits: Iterable[Interval]) -> tuple[floa
     return axes.set_ylim(min(inside) - margin, max(inside) + margin)
 
 
-def _convergence_panels(result: Result) -> list[Panel]:
+def _convergence_panels(result: Record) -> list[Panel]:
     panels: list[Panel] = [partial(_history, result, "functional"), partial(_history, result, "stationarity")]
     trace = result._trace_table().columns()
     names = list(trace)
@@ -153,7 +153,7 @@ def _convergence_panels(result: Result) -> list[Panel]:
     return panels
 
 
-def _history(result: Result, column: str, axes: Axes) -> None:
+def _history(result: Record, column: str, axes: Axes) -> None:
     values = drawable([row[column] for row in result._trace])
     iterations = np.array([row["iteration"] for row in result._trace], float)
     steps = "steps-post" if column == "cells" else "default"
@@ -185,7 +185,7 @@ def _finish_iterations(axes: Axes, name: str) -> None:
     label(axes, "iteration", name)
 
 
-def _certificate_panels(result: Result, time: TimeAxis) -> list[Panel]:
+def _certificate_panels(result: Record, time: TimeAxis) -> list[Panel]:
     certificate = result.certificate
     panels: list[Panel] = [] if math.isnan(result.gap) else [partial(draw_gap, result, time)]
     if certificate is None:

@@ -3,35 +3,24 @@
 from __future__ import annotations
 
 import html
-import math
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from workbench.arrays import Floats
-from workbench.descent.form import Certificate
-from workbench.descent.settings import Stop
-from workbench.descent.status import Status
-from workbench.problem.control import Control
-from workbench.problem.model import Problem
-from workbench.results.gap_forms import gap_in_brief
-from workbench.results.numeric_csv import NumericTable
+from workbench.results.folder import save_result
+from workbench.results.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-PLOTS = ("control", "states", "convergence", "certificate")
-TRACE_COLUMNS = ("iteration", "functional", "stationarity", "step", "cells", "seconds")  # of every method
-
 _STATES_LISTED = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Record):
     """The control that a run found, and what the true system does under it.
 
     `cost`, `final_state` and the errors come from integration, and are NaN where that broke down.
@@ -40,32 +29,6 @@ class Result:
     `seconds` leaves out `compile_seconds` and includes `check_seconds`, the time spent on gaps.
     `config` holds the components and every setting.
     """
-
-    problem: Problem
-    status: Status
-    message: str
-    cost: float
-    endpoint_error: float
-    path_error: float
-    integral_error: float
-    final_state: Mapping[str, float]
-    functional: float
-    stationarity: float
-    iterations: int
-    seconds: float
-    compile_seconds: float
-    control: Control
-    config: Mapping[str, Any]
-    certificate: Certificate | None
-    # The columns of trajectory.csv: `t`, the states, and `costate_NAME` where the method has costates.
-    _trajectory: Mapping[str, Floats]
-    _trace: Sequence[Mapping[str, float]]
-    _snapshots: Mapping[int, Control] = field(default_factory=dict)
-    gap: float = math.nan
-    gap_is_bound: bool = False
-    check_seconds: float = math.nan
-    # The columns of gap.csv: `t`, and the gap's `density` for each unit of time. Empty where there is no gap.
-    _gap_over_time: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -87,8 +50,6 @@ class Result:
         The folder may hold other files. An earlier run in it, or any file that this one would replace,
         raises `InputError` unless `overwrite` is set.
         """
-        from workbench.results.folder import save_result
-
         return save_result(self, folder, plots=plots, overwrite=overwrite)
 
     def plot(self, kind: str | None = None) -> Figure:
@@ -96,7 +57,7 @@ class Result:
 
         A notebook shows it, and its `savefig` writes it as PDF, SVG or PNG. No window opens.
         """
-        from workbench.results.plots import draw
+        from workbench.results.plots import draw  # matplotlib is slow to import
 
         return draw(self, kind)
 
@@ -129,18 +90,3 @@ class Result:
             f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(problem.name)}: {self.status}.</b> '
             f"{html.escape(self.message)}</p><table>{''.join(rows)}</table></div>"
         )
-
-    def _gap_text(self) -> str:
-        if math.isnan(self.gap):
-            return "not measured"
-        if not self.problem.has_cost:
-            return "0 (there is no cost)"
-        # Missing the constraints can be cheaper than any solution, and then a small gap is no merit.
-        stop = vars(Stop()) | dict(self.config.get("stop", {}))
-        along = max(self.path_error, self.integral_error)
-        misses = self.endpoint_error > stop["endpoint_error"] or along > stop["constraint_error"]
-        return gap_in_brief(self.gap, self.gap_is_bound) + ", but the control misses the constraints" * bool(misses)
-
-    def _trace_table(self) -> NumericTable:
-        header = list(dict.fromkeys(name for row in self._trace for name in row))
-        return NumericTable.of_rows(header or TRACE_COLUMNS, self._trace)

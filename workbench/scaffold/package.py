@@ -7,9 +7,9 @@ from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
+from workbench.components.hooks import require_kind, require_name
+from workbench.components.registry import registry
 from workbench.errors import InputError
-from workbench.hooks import require_kind, require_name
-from workbench.registry import registry
 
 _PYPROJECT = """\
 [build-system]

@@ -1,6 +1,6 @@
 """The built-in components of the kind `interpolation`."""
 
-from workbench.registry import Component
+from workbench.components.hooks import Component
 from workbench_plugins.interpolation.constant import Constant
 from workbench_plugins.interpolation.gauss import Gauss
 from workbench_plugins.interpolation.linear import Linear

@@ -1,6 +1,6 @@
 """The built-in components of the kind `line_search`."""
 
-from workbench.registry import Component
+from workbench.components.hooks import Component
 from workbench_plugins.line_search.armijo import Armijo
 from workbench_plugins.line_search.brent import Brent
 from workbench_plugins.line_search.golden import Golden

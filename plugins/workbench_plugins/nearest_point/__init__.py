@@ -1,6 +1,6 @@
 """The built-in components of the kind `nearest_point`."""
 
-from workbench.registry import Component
+from workbench.components.hooks import Component
 from workbench_plugins.nearest_point.gilbert import Gilbert
 from workbench_plugins.nearest_point.mdm import Mdm
 from workbench_plugins.nearest_point.nnls import Nnls

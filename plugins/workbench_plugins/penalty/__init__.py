@@ -1,6 +1,6 @@
 """The built-in components of the kind `penalty`."""
 
-from workbench.registry import Component
+from workbench.components.hooks import Component
 from workbench_plugins.penalty.adaptive import Adaptive
 from workbench_plugins.penalty.fixed import Fixed
 from workbench_plugins.penalty.multipliers import Multipliers

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from workbench.components.hooks import Component
 from workbench.problem.source import ProblemFile
-from workbench.registry import Component
 
 
 def _component(path: Path) -> Component:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from workbench.experiments.comparison.selection import select
 from workbench.experiments.comparison.study import Study, arrange
-from workbench.experiments.store import open_store
-from workbench.text_files import home_expanded
+from workbench.experiments.comparison.tables import frame
+from workbench.experiments.tracking.store import open_store
+from workbench.reading.text_files import home_expanded
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -34,10 +35,9 @@ def conduct(
     store = open_store(create=False)
     study = arrange(select(store, names), baseline)
 
-    from workbench.experiments.comparison.tables import frame
-
     runs = frame(study)
     if out is not None:
+        # matplotlib is slow to import, and the table alone does not need it.
         from workbench.experiments.comparison.report import write_report
 
         write_report(study, runs, store, home_expanded(out))

@@ -7,8 +7,8 @@ from functools import partial
 from typing import TypeVar
 
 from workbench.descent.components import Components
-from workbench.experiments import schema
 from workbench.experiments.comparison.selection import LoggedRun
+from workbench.experiments.tracking import schema
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)

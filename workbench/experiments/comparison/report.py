@@ -11,11 +11,11 @@ import jinja2
 import pandas as pd
 
 from workbench.errors import InputError
-from workbench.experiments import schema
 from workbench.experiments.comparison import plots, ranking, tables
 from workbench.experiments.comparison.selection import fetch_curves
 from workbench.experiments.comparison.study import Study
-from workbench.experiments.store import Store, masked
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.store import Store, masked
 from workbench.results.destination import explaining, require_free
 from workbench.results.drawing import render
 

@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workbench.errors import InputError, alternatives
-from workbench.experiments import schema
-from workbench.experiments.store import Store, masked, reporting
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.logbook import provenance_of
+from workbench.experiments.tracking.store import Store, masked, reporting
+from workbench.reading.text_files import home_expanded
+from workbench.results.destination import SUMMARY
 from workbench.results.gap_forms import restored_gap
-from workbench.text_files import home_expanded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,9 +113,8 @@ def _token_in(folder: Path) -> str | None:
     """What the run or the sweep in this folder is recognised by in the store; None if it holds neither."""
     if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
         return None
-    from workbench.experiments.logbook import provenance_of
+    # This brings Hydra and the solver, which only a folder needs.
     from workbench.experiments.sweeping.ledger import Ledger
-    from workbench.results.destination import SUMMARY
 
     record = provenance_of(folder) if (folder / SUMMARY).exists() else Ledger.read(folder)
     return record.tags[schema.TOKEN] if record else None

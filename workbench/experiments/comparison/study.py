@@ -9,10 +9,10 @@ from functools import cached_property
 from statistics import geometric_mean
 
 from workbench.errors import InputError, alternatives
-from workbench.experiments import schema
 from workbench.experiments.comparison.labels import grouped, problem_labels, solver_labels
 from workbench.experiments.comparison.ranking import Duel, Entry, Quality, duel, excesses, ranked, same_answer
 from workbench.experiments.comparison.selection import UNFINISHED, Selection
+from workbench.experiments.tracking import schema
 
 _STEADY_SECONDS = 0.1
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from workbench.experiments import schema
 from workbench.experiments.comparison.ranking import NOTICEABLE, Quality, duel, times
 from workbench.experiments.comparison.study import Score, Study
+from workbench.experiments.tracking import schema
 from workbench.results.gap_forms import gap_kind
 
 _FORMATS = {

@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workbench.experiments import schema
 from workbench.experiments.job import Job, Output
-from workbench.experiments.provenance import Provenance
-from workbench.experiments.tracking import RETRY_SECONDS
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.provenance import Provenance
+from workbench.experiments.tracking.tracker import RETRY_SECONDS
 from workbench.problem.model import Problem
 from workbench.problem.reader import read_problem
 

@@ -8,11 +8,11 @@ from omegaconf import DictConfig
 
 from workbench.descent.components import is_collocated
 from workbench.errors import DeclinedError, InputError
-from workbench.experiments import schema
-from workbench.experiments.composer import Composer, job_of, resolved
+from workbench.experiments.composing.composer import Composer, job_of, resolved
+from workbench.experiments.composing.overrides import Override, combinations, parse_override
 from workbench.experiments.job import Job
-from workbench.experiments.overrides import Override, combinations, parse_override
-from workbench.experiments.provenance import Provenance, describe
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.provenance import Provenance, describe
 from workbench.problem.model import Problem
 
 _log = logging.getLogger("workbench")

@@ -16,8 +16,8 @@ from omegaconf import DictConfig
 
 from workbench.descent.status import Status
 from workbench.experiments import signals
-from workbench.experiments.composer import JOB_NUMBER, Composer, explaining
-from workbench.experiments.overrides import Override
+from workbench.experiments.composing.composer import JOB_NUMBER, Composer, explaining
+from workbench.experiments.composing.overrides import Override
 from workbench.experiments.sweeping import slurm
 from workbench.experiments.sweeping.board import Board, repeatedly
 from workbench.experiments.sweeping.worker import Worker

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 from workbench.descent.status import Status
 from workbench.errors import InputError
-from workbench.experiments import schema
 from workbench.experiments.execution import RUNS, folder_name
-from workbench.experiments.logbook import Entry, log_folder, search
-from workbench.experiments.provenance import Provenance, command_tags, write_json
-from workbench.experiments.store import Store
 from workbench.experiments.sweeping.jobs import Member
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.logbook import Entry, log_folder, search
+from workbench.experiments.tracking.provenance import Provenance, command_tags, write_json
+from workbench.experiments.tracking.store import Store
 from workbench.results.destination import SUMMARY
-from workbench.results.folder import load_result
+from workbench.results.loading import load_result
 
 FILE = "sweep.json"
 

@@ -12,20 +12,20 @@ from pathlib import Path
 from omegaconf import DictConfig
 
 from workbench.errors import InputError
-from workbench.experiments import provenance as provenances
 from workbench.experiments import signals
-from workbench.experiments.composer import Composer, output_of, resolved
+from workbench.experiments.composing.composer import Composer, output_of, resolved
+from workbench.experiments.composing.overrides import Override, literal, quoted
 from workbench.experiments.execution import check_folder, new_folder
 from workbench.experiments.job import Output
-from workbench.experiments.overrides import Override, literal, quoted
-from workbench.experiments.store import locked, open_store, reporting, sqlite_file, tracking_uri
 from workbench.experiments.sweeping import ledger as ledgers
 from workbench.experiments.sweeping.board import Board, Ticket
 from workbench.experiments.sweeping.jobs import Member, members_of
 from workbench.experiments.sweeping.launch import launch, require_launcher, uses_slurm
 from workbench.experiments.sweeping.ledger import Ledger, Outcome
 from workbench.experiments.sweeping.worker import Worker
-from workbench.experiments.tracking import attempt
+from workbench.experiments.tracking import provenance as provenances
+from workbench.experiments.tracking.store import locked, open_store, reporting, sqlite_file, tracking_uri
+from workbench.experiments.tracking.tracker import attempt
 from workbench.results.destination import require_free
 
 # Opens a display for a number of jobs, and gives the function that is told how many of them are done.

@@ -14,13 +14,13 @@ from functools import cache
 
 from omegaconf import DictConfig
 
+from workbench.components.registry import registry
 from workbench.experiments import signals
-from workbench.experiments.composer import JOB_NUMBER
+from workbench.experiments.composing.composer import JOB_NUMBER
 from workbench.experiments.execution import ending_of, execute
-from workbench.experiments.store import tracking_uri
 from workbench.experiments.sweeping.board import Board, Ticket, repeatedly
-from workbench.experiments.tracking import Tracker
-from workbench.registry import registry
+from workbench.experiments.tracking.store import tracking_uri
+from workbench.experiments.tracking.tracker import Tracker
 
 _log = logging.getLogger("workbench")
 _POLL_SECONDS = 0.1

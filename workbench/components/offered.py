@@ -1,21 +1,17 @@
 """A plugin's problem, made to behave like one of the library: it bears its name, and takes other parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from workbench.components.faults import described
+from workbench.components.hooks import Component, setting_names
+from workbench.descent.components import ProblemSource
 from workbench.errors import InputError
-from workbench.faults import described
-from workbench.hooks import Component, setting_names
 from workbench.problem.model import Problem
 from workbench.problem.reader import restated
 from workbench.problem.source import ProblemFile
 from workbench.problem.writer import PROBLEM_FILE
-
-if TYPE_CHECKING:
-    from workbench.descent.components import ProblemSource
 
 
 @dataclass(frozen=True)

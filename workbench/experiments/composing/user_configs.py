@@ -11,9 +11,9 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from workbench.components.hooks import KINDS
 from workbench.errors import InputError
-from workbench.hooks import KINDS
-from workbench.text_files import read_text
+from workbench.reading.text_files import read_text
 
 BUILT_IN = "config"
 PRESETS = ("method", "paper", "sweep")

@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from workbench.components.registry import registry
 from workbench.errors import InputError
 from workbench.problem.model import Problem
 from workbench.problem.source import ProblemFile
-from workbench.registry import registry
 
 _NAME = re.compile(r"[\w-]{1,100}")
 _SUFFIXES = (".yaml", ".yml", ".json", ".py")

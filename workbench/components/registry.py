@@ -13,13 +13,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from workbench.components.faults import described
+from workbench.components.hooks import Component, components_of, setting_names
+from workbench.components.setting_types import typed
 from workbench.errors import InputError, alternatives
-from workbench.faults import described
-from workbench.hooks import Component, components_of, hookimpl, setting_names
-from workbench.setting_types import typed
-from workbench.text_files import home_expanded
-
-__all__ = ["Component", "Registry", "hookimpl", "registry"]
+from workbench.reading.text_files import home_expanded
 
 _log = logging.getLogger("workbench")
 
@@ -97,7 +95,8 @@ class Registry:
         """The component `name` with these settings."""
         offer = self.find(kind, name)
         if kind == "problem":
-            from workbench.problem.offered import offered_problem
+            # Imported late, since `workbench list` starts in half the time without NumPy.
+            from workbench.components.offered import offered_problem
 
             return offered_problem(offer, settings, lambda own: _instance(offer, own))
         return _instance(offer, settings)

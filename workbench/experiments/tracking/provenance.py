@@ -17,13 +17,13 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from workbench.components.hooks import KINDS
+from workbench.components.registry import registry
 from workbench.errors import InputError
-from workbench.experiments import schema
-from workbench.experiments.store import masked
-from workbench.hooks import KINDS
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.store import masked
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.registry import registry
 
 FILE = "provenance.json"
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.spelling import quoted
+from workbench.reading.spelling import quoted
 
 
 def _style(mark: str, separators: str) -> re.Pattern[str]:

@@ -21,7 +21,7 @@ def described(error: BaseException) -> str:
 
 def _is_theirs(file: Path) -> bool:
     packages = Path(pluggy.__file__).parent.parent
-    ours = (Path(__file__).parent, packages / "pluggy", packages / "numpy", packages / "scipy")
+    ours = (Path(__file__).parents[1], packages / "pluggy", packages / "numpy", packages / "scipy")
     # Without a virtual environment, installed packages lie inside the folder of the standard library.
     standard = file.is_relative_to(sysconfig.get_path("stdlib")) and not file.is_relative_to(packages)
     return not (standard or file.name.startswith("<") or any(map(file.is_relative_to, ours)))

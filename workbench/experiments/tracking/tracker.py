@@ -9,9 +9,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.experiments import signals
-from workbench.experiments.logbook import Entry, Row, next_logged, upload_run
-from workbench.experiments.provenance import Provenance
-from workbench.experiments.store import PATIENCE_SECONDS, StoreError, masked, open_store, reporting, sqlite_file
+from workbench.experiments.tracking.logbook import Entry, Row, next_logged, upload_run
+from workbench.experiments.tracking.provenance import Provenance
+from workbench.experiments.tracking.store import (
+    PATIENCE_SECONDS,
+    StoreError,
+    masked,
+    open_store,
+    reporting,
+    sqlite_file,
+)
 from workbench.results.result import Result
 
 _log = logging.getLogger("workbench")

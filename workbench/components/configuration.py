@@ -12,12 +12,12 @@ from typing import Any
 
 import yaml
 
+from workbench.components.hooks import require_members, setting_names
+from workbench.components.registry import registry
+from workbench.components.setting_types import require_typed, typed
 from workbench.descent.components import Components, is_collocated
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
-from workbench.hooks import require_members, setting_names
-from workbench.registry import registry
-from workbench.setting_types import require_typed, typed
 
 DEFAULT_METHOD = "newton"
 _KINDS = tuple(kind.name for kind in fields(Components))

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.spelling import plain, quoted
 from workbench.errors import InputError, alternatives
-from workbench.table_cells import CellError, cell_values, is_number
-from workbench.text_files import with_plain_spaces
+from workbench.reading.spelling import plain, quoted
+from workbench.reading.table_cells import CellError, cell_values, is_number
+from workbench.reading.text_files import with_plain_spaces
 
 MAX_LINES = 1_000_000
 MAX_LINE_LENGTH = 100_000

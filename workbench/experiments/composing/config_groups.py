@@ -9,12 +9,12 @@ import yaml
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from workbench.configuration import configure, preset
+from workbench.components.configuration import configure, preset
+from workbench.components.hooks import KINDS, Component
+from workbench.components.registry import registry
 from workbench.descent.settings import Settings
 from workbench.experiments.job import Output, is_built_in
-from workbench.hooks import KINDS, Component
 from workbench.problem.source import ProblemFile
-from workbench.registry import registry
 
 
 def store_options() -> None:

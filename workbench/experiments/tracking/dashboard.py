@@ -11,8 +11,8 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.experiments.addresses import table_address
-from workbench.experiments.store import Store, sqlite_file
+from workbench.experiments.tracking.addresses import table_address
+from workbench.experiments.tracking.store import Store, sqlite_file
 
 DEFAULT_PORT = 5000
 

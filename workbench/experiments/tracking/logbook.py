@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from workbench.experiments import provenance as provenances
-from workbench.experiments import schema
-from workbench.experiments.provenance import Provenance, describe
-from workbench.experiments.store import Store, open_store, reporting
+from workbench.experiments.tracking import provenance as provenances
+from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.provenance import Provenance, describe
+from workbench.experiments.tracking.store import Store, open_store, reporting
 from workbench.results.destination import SUMMARY
-from workbench.results.folder import load_result
 from workbench.results.gap_forms import stored_gap
+from workbench.results.loading import load_result
 from workbench.results.result import Result
 
 Row = Mapping[str, float]

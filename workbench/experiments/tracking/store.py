@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
 
 from workbench.errors import InputError
-from workbench.experiments.schema import EXPERIMENT
+from workbench.experiments.tracking.schema import EXPERIMENT
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

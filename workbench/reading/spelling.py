@@ -1,9 +1,9 @@
-"""How names, numbers and signs are spelt in a formula, and the one plain spelling of each."""
+"""How names, numbers and signs are spelt in formulas and tables, and the one plain spelling of each."""
 
 import re
 import unicodedata
 
-from workbench.text_files import with_plain_spaces
+from workbench.reading.text_files import with_plain_spaces
 
 NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

@@ -20,16 +20,16 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from workbench.configuration import method_for
+from workbench.components.configuration import method_for
+from workbench.components.hooks import KINDS
+from workbench.components.registry import registry
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
-from workbench.experiments.config_groups import drop_stale_settings, store_options
+from workbench.experiments.composing.config_groups import drop_stale_settings, store_options
+from workbench.experiments.composing.overrides import Override, literal, parse_override, quoted
+from workbench.experiments.composing.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
 from workbench.experiments.job import Job, Output
-from workbench.experiments.overrides import Override, literal, parse_override, quoted
-from workbench.experiments.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
-from workbench.hooks import KINDS
-from workbench.registry import registry
-from workbench.text_files import home_expanded
+from workbench.reading.text_files import home_expanded
 
 JOB_NUMBER = "_job"
 
@@ -38,7 +38,7 @@ _GROUPS = (*KINDS, *PRESETS)
 
 
 class Composer(ConfigLoaderImpl):
-    """Hydra's loader, for overrides as `workbench.experiments.overrides` reads them.
+    """Hydra's loader, for overrides as `workbench.experiments.composing.overrides` reads them.
 
     Hydra composes the groups. Values are then set here, so that they need no `+` and may be any text;
     a key that nothing knows is refused later, with the nearest known one.

@@ -1,0 +1,1 @@
+"""Hooks, the registry, and choosing components by name."""

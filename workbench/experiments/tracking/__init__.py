@@ -1,0 +1,1 @@
+"""Runs in MLflow: their provenance, the store and its dashboard."""
