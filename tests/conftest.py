@@ -8,6 +8,7 @@ from unittest.mock import patch
 
 import pytest
 
+import workbench
 from workbench.cli import main
 from workbench.components.registry import registry
 from workbench.experiments.tracking.store import open_store
@@ -58,3 +59,15 @@ def lay_store(tmp_path_factory):
 def store(here, lay_store):
     lay_store(here)
     return open_store()
+
+
+@pytest.fixture
+def stated(tmp_path):
+    """Load a problem from its text."""
+
+    def load(text):
+        path = tmp_path / "stated.yaml"
+        path.write_text(text)
+        return workbench.load_problem(path)
+
+    return load

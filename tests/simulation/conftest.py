@@ -6,18 +6,6 @@ from workbench.simulation.simulate import simulate
 
 
 @pytest.fixture
-def stated(tmp_path):
-    """Load a problem from its text."""
-
-    def load(text):
-        path = tmp_path / "stated.yaml"
-        path.write_text(text)
-        return workbench.load_problem(path)
-
-    return load
-
-
-@pytest.fixture
 def simulated(stated):
     """Simulate the problem of a text with every control held at one value."""
 

@@ -49,12 +49,6 @@ def test_a_small_move_far_from_zero_keeps_its_digits(simulated, origin):
     assert [final["x"] - origin, final["v"]] == pytest.approx([math.sin(20), math.cos(20)], abs=4 * math.ulp(origin))
 
 
-def test_tells_how_much_errors_are_magnified(simulated):
-    saddle = simulated("horizon: 20\ndynamics: {x: -3*x + 5*y, y: 5*x - 3*y}\nstart: {x: 1, y: 1}")
-    assert saddle.magnification == pytest.approx(math.exp(40), rel=1e-3)
-    assert simulated("horizon: 20\ndynamics: {x: -x}\nstart: {x: 1}").magnification == 1
-
-
 def test_doubts_a_path_constraint_on_a_system_that_magnifies_its_errors(simulated):
     """The solution is x = sin(t), but every error grows by exp(25)."""
     simulation = simulated("horizon: 25\ndynamics: {x: x - sin(t) + cos(t)}\nstart: {x: 0}\nconstraints: [x <= sin(t)]")

@@ -20,8 +20,8 @@ from workbench.collocation.restoring import on_slow_manifold
 from workbench.collocation.rule import Rule
 from workbench.collocation.sizing import cost_size, outgrown, sizes_along
 from workbench.collocation.stage import Stage
-from workbench.collocation.stiffness import has_stiffened, stiffness_at
 from workbench.collocation.starts import following
+from workbench.collocation.stiffness import has_stiffened, stiffness_at
 from workbench.collocation.transcription import Formulas, Transcription
 from workbench.descent.settings import Settings
 from workbench.errors import DomainError

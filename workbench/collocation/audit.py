@@ -60,7 +60,17 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
             np.stack([true.min(axis=1) - lowest, highest - true.max(axis=1)]),
         )
         low, high = transcription.path_limits
-        due = _MARGIN_DUE * path_tolerance * np.minimum(1.0, functional.sizes.paths)
+        due = (
+            _MARGIN_DUE
+            * path_tolerance
+            * np.minimum(
+                1.0,
+                np.minimum(
+                    functional.sizes.paths,
+                    np.maximum(transcription.path_sizes, highest.max(axis=0) - lowest.min(axis=0)),
+                ),
+            )
+        )
         short = (np.stack([low - lowest, highest - high]) > due) & (bulges - old.margins[:, :, 1] > due) & (low < high)
         margins = np.where(short[:, :, None], _MARGIN_SAFETY * bulges[:, :, None], old.margins)
         # The start and the end may lie on a limit and be unable to leave it.

@@ -53,7 +53,7 @@ def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Es
 def parts_for_equalities(stage: Stage, audit: Audit, tolerance: float) -> Floats:
     """No margin can help an equality, so cells must be so narrow that it holds between their nodes."""
     (low, high), (lowest, highest) = stage.functional.transcription.path_limits, audit.extremes
-    allowed = _EQUALITY_SHARE * tolerance * np.minimum(stage.functional.sizes.paths, 1.0)
+    allowed = _EQUALITY_SHARE * tolerance * np.minimum(stage.functional.transcription.path_sizes, 1.0)
     broken = np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0)[:, low == high]
     parts: Floats = np.sqrt(broken.max(axis=1, initial=0.0))
     return parts

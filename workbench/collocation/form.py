@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from workbench.collocation.attempt import Attempt, Phase
-from workbench.collocation.leaps import unreached
+from workbench.collocation.leaps import chattering
 from workbench.collocation.opening import starting_points
 from workbench.collocation.race import Race
 from workbench.collocation.tabulate import control_of
@@ -182,17 +182,15 @@ class CollocatedForm:
         """The ending when no attempt can lower the gap any further."""
         if best.is_solution:
             return Ending(Status.SOLVED, self._grounds(exhaustive=True))
+        if names := [self._problem.controls[j] for j in chattering(best.gap, self._transcription.nonconvex_controls)]:
+            return Ending(
+                Status.STALLED,
+                f"The least cost seems to need {' and '.join(names)} to chatter between distant values, ever faster.",
+                "Let the control take the values in between to get that limit, or accept this one with a larger stop.gap.",
+            )
         if len(self._attempt.stage.parts.gaps) >= self._transcription.most_cells:
             return Ending(Status.LIMIT, "The mesh can grow no further (mesh.max_cells).")
-        reason = "Neither finer meshes nor leaps bring the gap down to stop.gap."
-        if names := [self._problem.controls[index] for index in unreached(best.gap, self._transcription.nonconvex_controls)]:
-            reason += f" Other values of {' and '.join(names)} lower the Hamiltonian on whole intervals, but do not pay there."
-            advice = (
-                "The least cost probably needs a control that chatters. Allow the values in between to get its limit, "
-                "or accept this control with a larger stop.gap."
-            )
-            return Ending(Status.STALLED, reason, advice)
-        return Ending(Status.STALLED, reason)
+        return Ending(Status.STALLED, "Neither finer meshes nor leaps bring the gap down to stop.gap.")
 
     def _grounds(self, exhaustive: bool) -> str:
         if not self._problem.has_cost:

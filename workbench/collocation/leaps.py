@@ -13,6 +13,7 @@ from workbench.verification.gap import Gap
 _NEAR = 0.1
 # So it does where the Hamiltonian is convex, and a gain that lasts fewer cells than this is the mesh's doing.
 _LASTING = 1.5
+_MANY_JUMPS = 12
 
 
 def leap(
@@ -46,12 +47,13 @@ def leap(
     return None if transcription.undefined_at(moved) else (moved, joints)
 
 
-def unreached(gap: Gap, nonconvex: list[int]) -> list[int]:
-    """Those of the controls in whose other wells most of the gap lies."""
+def chattering(gap: Gap, nonconvex: list[int]) -> list[int]:
+    """Those of the controls that keep jumping between wells of the Hamiltonian, or whose minimisers do."""
     if not len(gap.times):
         return []
-    far = np.abs(gap.minimisers - gap.controls) > _NEAR * np.abs([gap.controls, gap.minimisers]).max(axis=(0, 1))
-    return [index for index in nonconvex if np.trapezoid(gap.density * far[:, index], gap.times) > gap.value / 2]
+    both = np.array([gap.controls, gap.minimisers])[..., nonconvex]
+    jumps = (np.abs(np.diff(both, axis=1)) > _NEAR * np.ptp(both, axis=(0, 1))).sum(axis=1).max(axis=0)
+    return [control for control, count in zip(nonconvex, jumps, strict=True) if count >= _MANY_JUMPS]
 
 
 def _beyond_descent(point: Point, gap: Gap, sizes: Floats, nonconvex: list[int]) -> Flags:

@@ -8,13 +8,13 @@ import numpy as np
 
 from workbench.arrays import Flags, Floats
 from workbench.calculus.graph import ZERO, Node, symbol
-from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
-from workbench.collocation.norms import with_rounded_norms
 from workbench.collocation.corners import Corners
+from workbench.collocation.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.point import NODES, Point
 from workbench.collocation.sites import CLOCK, WIDTH, Sites
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import scales_of
+from workbench.verification.norms import with_rounded_norms
 from workbench.verification.shape import shape_of
 
 # Path constraints are held at the nodes and at both ends of every cell.
@@ -49,6 +49,7 @@ class Transcription:
         self.state_limits = _limits([_own_limits(state, problem) for state in states])
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
+        self.path_sizes = np.append(self.scales.paths, np.ones(len(corners)))
         self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
         self.free_horizon, self.convex = not problem.horizon.is_point, shape.convex
 

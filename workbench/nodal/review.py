@@ -111,7 +111,9 @@ class Review:
 
     def _solved(self, site: NodalSite) -> Ending | None:
         here, stop = site.here, self._stop
-        if not self._mesh_is_final(site) or (self._iteration < max(self._next_trial, self._next_check) and self._failures < _STUCK):
+        if not self._mesh_is_final(site) or (
+            self._iteration < max(self._next_trial, self._next_check) and self._failures < _STUCK
+        ):
             return None
         if stop.functional is not None and here.value * self._model.scales.cost > stop.functional:
             return None

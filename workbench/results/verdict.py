@@ -85,7 +85,10 @@ def _verdict(problem: Problem, stop: Stop, ending: Ending, found: Finding) -> tu
         reason = "The descent converged, but the true system does not bear its control out."
     if status is Status.INFEASIBLE:
         if found.is_admissible:
-            status, reason = Status.STALLED, "The descent left the constraints, and this is the best control that met them."
+            status, reason = (
+                Status.STALLED,
+                "The descent left the constraints, and this is the best control that met them.",
+            )
         elif not (shortfall := shortfall_of(problem, found.control)).is_due:
             status = Status.STALLED
             reason = "The descent could not meet the constraints, though nothing shows them to be out of reach."

@@ -1,9 +1,9 @@
 """What the true system does under a control, and by how much that misses the problem's demands."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from workbench.arrays import Floats
 from workbench.calculus.tape import record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.magnification import magnification_of
 from workbench.simulation.march import FINISHED, NOT_FINITE
 from workbench.simulation.misses import Miss, endpoint_misses, integral_misses, path_misses
 from workbench.simulation.misses import Tolerances as Tolerances
@@ -41,12 +40,6 @@ class Simulation:
     times: Floats  # (points,)
     states: Floats  # (points, states)
     breakdown: str | None
-    _magnification: Callable[[], float]
-
-    @cached_property
-    def magnification(self) -> float:
-        """The most that a small error on the way has grown by the end, in typical sizes. Computed when asked for."""
-        return self._magnification()
 
     @property
     def endpoint_error(self) -> float:
@@ -96,8 +89,7 @@ def simulate(problem: Problem, control: Control) -> Simulation:
         misses = _misses(problem, whole, pieces, passage, np.vstack([start, passage.ends]))
     times, trajectory = pieces.times[:reached], np.vstack([start, passage.ends])[:reached, :states]
     final_state = dict(zip(problem.states, last[:states].tolist(), strict=True))
-    magnification = partial(magnification_of, problem, control, times, trajectory)
-    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown, magnification)
+    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown)
 
 
 def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
@@ -142,13 +134,12 @@ def _misses(problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, t
 
 
 def _nudged_start(trajectory: Floats, states: int) -> Floats:
-    """Each state is moved the way that it first goes, which keeps it inside the formulas' domains."""
-    moves = trajectory[:, :states] - trajectory[0, :states]
-    first = moves[(moves != 0).argmax(axis=0), np.arange(states)]
+    """Each state is moved the way that it goes at once, if any: one that rests may do so on the border of a domain."""
+    first = trajectory[1, :states] - trajectory[0, :states]
     # Unequal shares, so that a difference of two states is moved too.
     shares = _NUDGE * (1 + np.cos(np.arange(states)) / 2)
     start = trajectory[:1].copy()
-    start[0, :states] += np.sign(first) * shares * np.abs(moves).max(axis=0)
+    start[0, :states] += np.sign(first) * shares * np.ptp(trajectory[:, :states], axis=0)
     return start
 
 

@@ -14,6 +14,7 @@ from workbench.calculus.signed import with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.calculus.terms import split_squares
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
+from workbench.verification.norms import with_faceted_tips
 from workbench.verification.shape import Shape, keeps_convex, shape_of
 
 
@@ -122,9 +123,10 @@ def lagrangians_of(problem: Problem) -> tuple[Lagrangian, Lagrangian]:
     states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
     paths = [(constraint.formula, constraint.allowed) for constraint in problem.path_constraints]
     targets = zip(states, [*problem.end, *(integral.allowed for integral in integrals)], strict=True)
+    running, final = (with_faceted_tips(cost, problem) for cost in (shape.running_cost, shape.final_cost))
     return (
-        Lagrangian(shape, (states, list(map(symbol, problem.controls))), shape.rates, shape.running_cost, paths),
-        Lagrangian(shape, (states, []), [], shape.final_cost, [pair for pair in targets if not pair[1].is_free]),
+        Lagrangian(shape, (states, list(map(symbol, problem.controls))), shape.rates, running, paths),
+        Lagrangian(shape, (states, []), [], final, [pair for pair in targets if not pair[1].is_free]),
     )
 
 

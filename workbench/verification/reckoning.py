@@ -12,7 +12,7 @@ from workbench.verification.expansion import Expansion, expand
 from workbench.verification.fitting import Freedom, Multipliers, fit
 from workbench.verification.hamiltonian import hamiltonian_of
 from workbench.verification.lagrangian import Lagrangian, lagrangians_of
-from workbench.verification.lobatto import SAMPLE_WEIGHTS, WEIGHTS
+from workbench.verification.lobatto import SAMPLE_WEIGHTS, SAMPLES, WEIGHTS
 from workbench.verification.search import Least, Region, least, limits_for
 from workbench.verification.shape import shape_of
 
@@ -32,6 +32,8 @@ _FAR, _CONVEX_FAR = 1e6, 1e15
 _NO_JUMP = 1e-3
 # Simpson's rule may fall short of an integral; this and its difference from Lobatto's rule make up for that.
 _SAFETY = 1.02
+# A density below this share of the largest on its interval is none.
+_NO_GAIN = 1e-4
 
 
 class Reckoning(NamedTuple):
@@ -215,7 +217,10 @@ def _beyond_tests(path: Expansion, multipliers: Floats, fitted: Multipliers, cou
 
 def _integrals(density: Floats, widths: Floats) -> Floats:
     fine, coarse = density @ SAMPLE_WEIGHTS, density[:, ::2] @ WEIGHTS
-    integrals: Floats = widths * (fine + np.maximum(fine - coarse, 0.0))
+    # Where a gain sets in, the density has a corner, and only the trapezoid rule is on the safe side of that.
+    idle = density <= _NO_GAIN * density.max(axis=1, keepdims=True)
+    cornered = np.trapezoid(density, SAMPLES) * (idle[:, 1:] & idle[:, :-1]).any(axis=1)
+    integrals: Floats = widths * np.maximum(fine + np.maximum(fine - coarse, 0.0), cornered)
     return integrals
 
 

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.calculus.graph import Node, Op, apply, in_order, rebuild
+from workbench.calculus.graph import ZERO, Node, Op, Steps, apply, depending_on, in_order, lookup, rebuild
 from workbench.calculus.tape import record
+from workbench.calculus.terms import split_squares
 from workbench.problem.model import Problem
 from workbench.simulation.scales import inputs_of, scales_of
 
 # The radius of the rounded tip, relative to the norm's size. It is well below the tolerance on the cost.
 _TIP = 3e-6
+# Within this share of its size a norm is taken to be at its tip.
+_AT_TIP = 1e-4
 
 
 def with_rounded_norms(formulas: Sequence[Node], problem: Problem) -> list[Node]:
@@ -25,9 +28,30 @@ def with_rounded_norms(formulas: Sequence[Node], problem: Problem) -> list[Node]
         new[node] = rebuild(node, [new[arg] for arg in node.args])
         if _is_sum_of_squares(node, squares):
             squares.add(node)
-        elif (node.op is Op.SQRT or (node.op is Op.POW and node.args[1].payload == 0.5)) and node.args[0] in squares:
+        elif _is_root(node) and node.args[0] in squares:
             new[node] = abs(apply(Op.SQRT, new[node.args[0]] + (_TIP * _size(node, problem)) ** 2))
     return [new[formula] for formula in formulas]
+
+
+def with_faceted_tips(cost: Node, problem: Problem) -> Node:
+    """Write each norm of k terms r in the states, at its tip, as Σ|r|/√k, which is never more.
+
+    A state that rests there has only noise for a direction, and the kinks get multipliers in its place.
+    """
+    variables, new = inputs_of(problem)[:-2], dict[Node, Node]()
+    by_states = depending_on([cost], variables[: len(problem.states)])
+    for node in in_order([cost]):
+        new[node] = rebuild(node, [new[arg] for arg in node.args])
+        if node in by_states and _is_root(node):
+            roots, rest = split_squares(node.args[0], variables, variables, {})
+            if rest is ZERO:
+                is_away = lookup(Steps(np.array([_AT_TIP * _size(node, problem)]), np.array([0.0, 1.0])), new[node])
+                new[node] = is_away * new[node] + (1 - is_away) * sum(map(abs, roots), ZERO) / len(roots) ** 0.5
+    return new[cost]
+
+
+def _is_root(node: Node) -> bool:
+    return node.op is Op.SQRT or (node.op is Op.POW and node.args[1].payload == 0.5)
 
 
 def _is_sum_of_squares(node: Node, squares: set[Node]) -> bool:
@@ -45,5 +69,7 @@ def _is_sum_of_squares(node: Node, squares: set[Node]) -> bool:
 
 def _size(norm: Node, problem: Problem) -> float:
     scales = scales_of(problem)
-    sizes = np.array([*scales.states, *scales.controls, scales.time, scales.time])
-    return float(np.nan_to_num(record([norm], inputs_of(problem))(np.outer(sizes, [0.7, -0.6]))).max())
+    tape, moves = record([norm], inputs_of(problem)), np.outer([*scales.states, *scales.controls], [0.0, 0.7, -0.6])
+    centre = np.array([*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)])
+    values = tape(np.vstack([centre[:, None] + moves, np.full((2, 3), scales.time)]))[0]
+    return float(np.nan_to_num(values).max())
