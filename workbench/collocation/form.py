@@ -190,7 +190,10 @@ class CollocatedForm:
             )
         if len(self._attempt.stage.parts.gaps) >= self._transcription.most_cells:
             return Ending(Status.LIMIT, "The mesh can grow no further (mesh.max_cells).")
-        return Ending(Status.STALLED, "Neither finer meshes nor leaps bring the gap down to stop.gap.")
+        reason = "Neither finer meshes nor leaps bring the gap down to stop.gap."
+        if names := [self._problem.controls[j] for j in self._transcription.nonconvex_controls]:
+            reason += f" The Hamiltonian may have several wells in {' and '.join(names)}, and the least cost may then need chattering."
+        return Ending(Status.STALLED, reason)
 
     def _grounds(self, exhaustive: bool) -> str:
         if not self._problem.has_cost:
