@@ -20,7 +20,6 @@ from workbench.descent.status import INTERRUPTED, Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.results.loading import load_result
 from workbench.results.result import Result
 from workbench.results.verdict import judge
 from workbench.verification.verifier import Verifier
@@ -136,6 +135,9 @@ def plan(
 
 
 def _earlier_control(folder: str, problem: Problem) -> Control:
+    # This brings the reader of problems, which `workbench run --help` does without.
+    from workbench.results.loading import load_result
+
     control = load_result(folder).control
     if set(control.names) != set(problem.controls):
         raise InputError(

@@ -95,7 +95,7 @@ class Registry:
         """The component `name` with these settings."""
         offer = self.find(kind, name)
         if kind == "problem":
-            # Imported late, since `workbench list` starts in half the time without NumPy.
+            # The reader of problems would add a tenth to the time of `workbench list`.
             from workbench.components.offered import offered_problem
 
             return offered_problem(offer, settings, lambda own: _instance(offer, own))

@@ -88,7 +88,7 @@ def _number(value: Any) -> float | None:
     """The value of a number or of a constant formula such as 1/3."""
     with suppress(ValueError, OverflowError):
         return float(value)
-    # Imported late, since `workbench list` starts in half the time without NumPy.
+    # The parser brings NumPy, which would double the time of `workbench plugin --help`.
     from workbench.calculus.parser import parse
 
     with suppress(InputError):

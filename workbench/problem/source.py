@@ -19,7 +19,7 @@ class ProblemFile:
     parameters: dict[str, Any] = field(default_factory=dict)
 
     def build(self) -> Problem:
-        # Imported late, since `workbench list` starts in half the time without NumPy.
+        # The reader of problems would add a tenth to the time of `workbench list`.
         from workbench.problem.reader import read_problem
         from workbench.problem.script import read_script
 

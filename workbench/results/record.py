@@ -48,6 +48,10 @@ class Record:
     # The columns of gap.csv: `t`, and the gap's `density` for each unit of time. Empty where there is no gap.
     _gap_over_time: Mapping[str, Floats] = field(default_factory=dict)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A result that was pickled before gaps were measured lacks this field.
+        vars(self).update({"_gap_over_time": {}} | state)
+
     def _gap_text(self) -> str:
         if math.isnan(self.gap):
             return "not measured"
