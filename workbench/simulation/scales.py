@@ -149,7 +149,7 @@ def _asked_moves(probe: _Probe) -> Floats:
     """How far each variable is asked to go: by its target, by a least cost along its axis, or by a constraint."""
     asked, still = np.zeros(len(probe.centre)), probe.at_start[:, ::3]
     asked[: len(probe.travel)] = np.abs(probe.travel)
-    for variable in np.flatnonzero(probe.is_judged):
+    for variable in np.flatnonzero(probe.is_judged).tolist():
         for tape in (probe.running, probe.final):
             costs = np.nan_to_num(probe.along(tape, still, variable).sum(axis=0), nan=np.inf)
             least = costs.min(axis=0)
@@ -190,7 +190,7 @@ def _last_resort(probe: _Probe, sizes: Floats, limits: Floats) -> Floats:
     """A variable without a size gets that at which it counts beside the others in the cost or a constraint."""
     points, count, found = probe.around(sizes), len(probe.travel), np.zeros(len(sizes))
     spreads = [_typical(tape(points) - tape(probe.at_start)) for tape in (probe.running, probe.final, probe.paths)]
-    for variable in np.flatnonzero((sizes == 0) & probe.is_judged):
+    for variable in np.flatnonzero((sizes == 0) & probe.is_judged).tolist():
         for tape, spread in zip((probe.running, probe.final, probe.paths), spreads, strict=True):
             values = probe.along(tape, points[:, [_SAMPLES // 3]], variable)[..., 0]
             needed = spread[:, None] if tape is probe.paths else spread.sum()

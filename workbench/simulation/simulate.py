@@ -134,7 +134,7 @@ def _misses(problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, t
 
 
 def _nudged_start(trajectory: Floats, states: int) -> Floats:
-    """Each state is moved the way that it goes at once, and no further: one that rests may do so on the border of a domain."""
+    """Each state is moved the way that it goes at once, and no further: it may rest on the border of a domain."""
     first = trajectory[1, :states] - trajectory[0, :states]
     # Unequal shares, so that a difference of two states is moved too.
     shares = _NUDGE * (1 + np.cos(np.arange(states)) / 2)

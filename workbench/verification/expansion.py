@@ -11,7 +11,7 @@ from workbench.verification.lagrangian import Lagrangian
 # A switching function that stays within this share of its size over an interval rests on its kink.
 _RESTING = 1e-3
 # The cost of an interval is cubic in its variables, so only this many kinks get a multiplier, the nearest first.
-_MOST_LIFTED = 32
+MOST_LIFTED = 32
 # A ν below this share of its largest has no sign.
 _NO_SIGN = 1e-6
 # This share of their size inside a domain, the states have a slope that stands for the infinite one on its border.
@@ -68,7 +68,7 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
         live = _worth_lifting(lagrangian, arguments[:, ::2], multipliers[:, ::2], distances.max(axis=1) <= _RESTING)
     live &= (lagrangian.reads_state | lagrangian.reads_control)[outputs.switches]
     nearness = np.where(live, distances.mean(axis=1), np.inf).min(axis=0)
-    live[:, np.argsort(nearness)[_MOST_LIFTED:]] = False
+    live[:, np.argsort(nearness)[MOST_LIFTED:]] = False
     lifted = np.flatnonzero(live.any(axis=0))
     kept = np.append(np.arange(outputs.switches.start), outputs.switches.start + lifted)
 
@@ -85,7 +85,7 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
 
 
 def _off_roots(lagrangian: Lagrangian, arguments: Floats, sizes: Floats) -> Floats:
-    """The arguments at the nodes. Where a slope is infinite, those of the sample beside it, or else ones just inside."""
+    """The arguments at the nodes; where a slope is infinite, those of the next sample, or ones just inside."""
     at_nodes = arguments[:, ::2]
     if not lagrangian.is_steep(at_nodes).any():
         return at_nodes

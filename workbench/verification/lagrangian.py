@@ -59,8 +59,10 @@ class Lagrangian:
         self.values = record(self.formulas, inputs)
 
         read = _variables_read(self.formulas, inputs[:-2])
-        self.reads_state, self.reads = read[:, : len(states)].any(axis=1), read[:, len(states) :]
-        self.reads_control = self.reads.any(axis=1)
+        self.reads = read[:, len(states) :]  # (outputs, controls)
+        self.reads_state, self.reads_control = (
+            np.asarray(part.any(axis=1)) for part in (read[:, : len(states)], self.reads)
+        )
         # A formula of one control alone needs no multiplier: the search for the least Hamiltonian takes it as it is.
         self.priced = self.reads_state | (self.reads.sum(axis=1) > 1)
         shapes = zip(curvatures(limited, controls, shape.clock), constraints, strict=True)

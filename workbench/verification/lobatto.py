@@ -29,10 +29,23 @@ INTERPOLATION = np.vander(SAMPLES, len(NODES)) @ np.linalg.inv(np.vander(NODES))
 INTEGRATION = (
     np.vander(SAMPLES, len(NODES) + 1)[:, :-1] / np.arange(len(NODES), 0, -1) @ np.linalg.inv(np.vander(NODES))
 )
+# A density below this share of the largest on its interval is none.
+_NO_GAIN = 1e-4
 
 
 def bumps(count: int) -> Floats:
     """(samples, count): Bernstein's polynomials, which are never negative, scaled to an integral of 1."""
     degree = count - 1
     columns = [math.comb(degree, i) * SAMPLES**i * (1 - SAMPLES) ** (degree - i) for i in range(count)]
-    return count * np.stack(columns, axis=1)
+    scaled: Floats = count * np.stack(columns, axis=1)
+    return scaled
+
+
+def integrals(density: Floats, widths: Floats) -> Floats:
+    """Over each interval, of a density at its samples, erring on the high side."""
+    fine, coarse = density @ SAMPLE_WEIGHTS, density[:, ::2] @ WEIGHTS
+    # Where a gain sets in, the density has a corner, and only the trapezoid rule is on the safe side of that.
+    idle = density <= _NO_GAIN * density.max(axis=1, keepdims=True)
+    cornered = np.trapezoid(density, SAMPLES) * (idle[:, 1:] & idle[:, :-1]).any(axis=1)
+    found: Floats = widths * np.maximum(fine + np.maximum(fine - coarse, 0.0), cornered)
+    return found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.arrays import Flags, Floats
 from workbench.verification.hamiltonian import Hamiltonian, Section
 
 # A bracket is cut into nine parts this often, which leaves 1e-8 of it.
@@ -33,7 +33,7 @@ class Region(NamedTuple):
     bounds: Floats  # (2, controls), finite
     sizes: Floats  # (controls,)
     limits: Floats  # (2, constraints, samples): of the path constraints
-    convex: Floats  # (controls,): whether the Hamiltonian is known to be convex in each
+    convex: Flags  # (controls,): whether the Hamiltonian is known to be convex in each
 
 
 class Least(NamedTuple):
@@ -42,11 +42,8 @@ class Least(NamedTuple):
 
 
 def limits_for(allowed: Floats, values: Floats, sizes: Floats) -> Floats:
-    """`Region.limits`: another control may break a constraint by as much as the given one does, (samples, ...)."""
-    low, high = allowed[..., None]
-    return np.stack(
-        [np.minimum(low, values.T) - _MET * sizes[:, None], np.maximum(high, values.T) + _MET * sizes[:, None]]
-    )
+    """(2, ..., constraints): another control may break a constraint by as much as the given one does."""
+    return np.stack([np.minimum(allowed[0], values) - _MET * sizes, np.maximum(allowed[1], values) + _MET * sizes])
 
 
 def least(hamiltonian: Hamiltonian, inputs: Floats, region: Region) -> Least:
@@ -123,7 +120,7 @@ def _along_axis(axis: Section, inputs: Floats, controls: Floats, region: Region)
     return _taken(evaluate, controls, axis.moved, np.concatenate(candidates)[None])
 
 
-def _is_well(values: Floats, heights: Floats) -> Floats:
+def _is_well(values: Floats, heights: Floats) -> Flags:
     padded = np.pad(heights, [(1, 1), (0, 0)], constant_values=np.inf)
     return (heights < padded[:-2]) & (heights <= padded[2:])
 
@@ -189,7 +186,8 @@ def _along_direction(evaluate: Evaluation, controls: Floats, moved: list[int], w
     way = (way / (np.abs(way / region.sizes[moved, None]).max(axis=0) + 1e-300))[:, None]
 
     def points(exponents: Floats) -> Floats:
-        return np.clip(now + 10.0**exponents * way, low, high)
+        moved: Floats = np.clip(now + 10.0**exponents * way, low, high)
+        return moved
 
     ladder = np.arange(-6.0, np.log10(((high - low).ravel() / region.sizes[moved]).max() + 1) + 1)[:, None]
     best = ladder[evaluate(points(ladder))[0].argmin(axis=0), 0]

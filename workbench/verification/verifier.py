@@ -49,7 +49,7 @@ class Finding:
 
 
 class Verifier:
-    """Judges the controls of one run. `best` is the admissible one of the best standing, and `seconds` the time spent on gaps."""
+    """Judges the controls of one run. `best` is the best admissible one, and `seconds` the time spent on gaps."""
 
     def __init__(self, problem: Problem, demands: Demands) -> None:
         self.problem, self.demands = problem, demands
