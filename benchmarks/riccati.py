@@ -23,7 +23,8 @@ from timing import Clock, add_clock_option, medians_in_turn, print_header, print
 
 import workbench
 from workbench.arrays import Flags, Floats
-from workbench.banded.staged import HIGH, LOW, PRICE, Solution, Staged, solve_staged
+from workbench.banded.contracts import HIGH, LOW, PRICE, Programme, ProgrammeSolution
+from workbench.banded.staged import solve_staged
 
 PROBLEMS = ["min_fuel", "bryson_denham", "battery", "train", "free_flying_robot", "chain"]
 CELLS = [20, 200, 2000]
@@ -40,7 +41,7 @@ BACK_ENDS = {
 class Call(NamedTuple):
     """The arguments of `solve_staged`."""
 
-    qp: Staged
+    qp: Programme
     proximal: float
     duals: Floats
     barrier: float
@@ -53,7 +54,7 @@ class Call(NamedTuple):
 class Flat:
     """A staged programme as PIQP takes it. Each stage's variables are followed by the violations of its soft rows."""
 
-    def __init__(self, qp: Staged, proximal: float) -> None:
+    def __init__(self, qp: Programme, proximal: float) -> None:
         (stages, width), states, self.sizes = qp.live.shape, qp.transition.shape[1], qp.sizes
         self.live = qp.live.copy()
         self.live[0, :states] = False
@@ -102,7 +103,7 @@ class Flat:
         )
         return arguments, np.argsort(order)[:count]
 
-    def of_ours(self, solution: Solution) -> Floats:
+    def of_ours(self, solution: ProgrammeSolution) -> Floats:
         x: Floats = (solution.w[:, :-1] / self.sizes)[self.live]
         return x
 
@@ -139,7 +140,7 @@ def captured(name: str, cells: int) -> list[tuple[Call, Flat]]:
     """The convex programmes of the first iterations of `newton`, or else those of `dca`, which has no others."""
     calls: list[Call] = []
 
-    def recording(qp: Staged, proximal: float, duals: Floats, barrier: float, tolerance: float) -> Solution:
+    def recording(qp: Programme, proximal: float, duals: Floats, barrier: float, tolerance: float) -> ProgrammeSolution:
         solution = solve_staged(qp, proximal, duals, barrier, tolerance)
         calls.append(Call(deepcopy(qp), solution.proximal, duals.copy(), barrier, TOLERANCE))
         return solution
@@ -147,7 +148,7 @@ def captured(name: str, cells: int) -> list[tuple[Call, Flat]]:
     fixed: dict[str, Any] = {"mesh": {"cells": cells, "max_cells": cells}, "stop": {"max_iterations": ITERATIONS}}
     for method in ("newton", "dca"):
         calls.clear()
-        with patch("workbench.collocation.programme.solve_staged", recording):
+        with patch("workbench.collocation.step.assembly.solve_staged", recording):
             workbench.solve(name, method, **fixed)
         spread = calls[:: math.ceil(len(calls) / ITERATIONS)]
         convex = [(call, flat) for call in spread if (flat := Flat(call.qp, call.proximal)).is_convex]

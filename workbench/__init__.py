@@ -8,10 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from workbench.banded.contracts import Programme as Programme
+    from workbench.banded.contracts import ProgrammeSolution as ProgrammeSolution
+    from workbench.banded.contracts import ProgrammeSolver as ProgrammeSolver
+    from workbench.banded.contracts import SolverStart as SolverStart
     from workbench.calculus.polytopes import Polytopes as Polytopes
     from workbench.calculus.quasidifferential import Quasidifferential as Quasidifferential
     from workbench.calculus.quasidifferential import quasidifferential as quasidifferential
     from workbench.checking.examination import check_component as check_component
+    from workbench.collocation.contracts import CollocatedDirection as CollocatedDirection
+    from workbench.collocation.contracts import LastStep as LastStep
+    from workbench.collocation.contracts import Model as Model
+    from workbench.collocation.contracts import SiteGroup as SiteGroup
+    from workbench.collocation.contracts import Step as Step
     from workbench.components.hooks import Component as Component
     from workbench.components.hooks import hookimpl as hookimpl
     from workbench.components.loading import load_problem as load_problem
@@ -58,6 +67,7 @@ if TYPE_CHECKING:
     from workbench.solving import solve as solve
 
 _HOMES = {
+    "CollocatedDirection": "collocation.contracts",
     "Component": "components.hooks",
     "Components": "descent.components",
     "Control": "problem.control",
@@ -65,18 +75,26 @@ _HOMES = {
     "Expression": "problem.expression",
     "InputError": "errors",
     "Interpolation": "nodal.contracts",
+    "LastStep": "collocation.contracts",
     "LineSearch": "descent.components",
+    "Model": "collocation.contracts",
     "NearestPoint": "nodal.contracts",
     "Penalty": "descent.components",
     "Polytopes": "calculus.polytopes",
     "Problem": "problem.model",
     "ProblemSource": "descent.components",
+    "Programme": "banded.contracts",
+    "ProgrammeSolution": "banded.contracts",
+    "ProgrammeSolver": "banded.contracts",
     "Quasidifferential": "calculus.quasidifferential",
     "Ray": "descent.components",
     "Result": "results.result",
     "Reweighting": "descent.components",
     "Site": "nodal.contracts",
+    "SiteGroup": "collocation.contracts",
+    "SolverStart": "banded.contracts",
     "Status": "descent.status",
+    "Step": "collocation.contracts",
     "Violations": "descent.components",
     "acos": "problem.functions",
     "asin": "problem.functions",

@@ -6,6 +6,7 @@ defaults:
   - problem: null
   - direction: null
   - nearest_point: null
+  - programme_solver: null
   - interpolation: null
   - line_search: null
   - penalty: null

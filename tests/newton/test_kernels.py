@@ -5,17 +5,20 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import workbench
-from workbench.banded.staged import HIGH, LOW, PRICE, SHARE, Staged, solve_staged
+from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme
+from workbench.banded.staged import solve_staged
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import symbol
 from workbench.calculus.parser import parse
 from workbench.calculus.signed import with_signed_kinks
-from workbench.collocation.attempt import Attempt
-from workbench.collocation.point import Joint
-from workbench.collocation.starts import randomised
-from workbench.collocation.transcription import Transcription
+from workbench.collocation.mesh.staging import Staging
+from workbench.collocation.model.point import Joint
+from workbench.collocation.model.starts import randomised
+from workbench.collocation.model.transcription import Transcription
+from workbench.collocation.search.attempt import Attempt
+from workbench.collocation.step.method import Method
+from workbench.components.configuration import configure
 from workbench.descent.settings import Settings
-from workbench_plugins.direction.newton import Newton
 
 NAMES = {name: symbol(name) for name in "xy"}
 
@@ -30,7 +33,7 @@ def random_programme(random, stages=5, states=2, width=4):
     limits[-1, width, LOW] = 0.0
     maps, rows = random.normal(size=(stages, states, width + 1)) / 2, random.normal(size=(stages, 1, width + 1))
     flags = np.ones(width, bool)
-    return Staged(
+    return Programme(
         objective, maps, rows, limits, np.ones((stages, width), bool), np.ones(width), np.ones(stages), flags, ~flags
     )
 
@@ -72,7 +75,7 @@ def solved_by_scipy(qp):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_riccati_solver_agrees_with_scipy(seed):
     qp = random_programme(np.random.default_rng(seed))
-    solution = solve_staged(qp, 0.0, np.zeros(qp.limits.shape[:2]), 1.0, 1e-11)
+    solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), 1.0, 1e-11))
     assert solution.converged
     assert solution.w[1:, :2] == pytest.approx((qp.transition @ solution.w[..., None])[:-1, :, 0], abs=1e-9)
     assert value_of(qp, solution.w) == pytest.approx(solved_by_scipy(qp), abs=1e-6)
@@ -82,9 +85,9 @@ def test_an_indefinite_programme_is_damped_until_it_is_convex():
     qp = random_programme(np.random.default_rng(0))
     qp.objective[..., :-1] -= 50 * np.eye(4)
     qp.limits[..., PRICE] = 0.0
-    solution = solve_staged(qp, 0.0, np.zeros(qp.limits.shape[:2]), 1.0, 1e-11)
+    solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), 1.0, 1e-11))
     assert solution.converged
-    assert 30 < solution.proximal < 400
+    assert 30 < solution.damping < 400
 
 
 @pytest.mark.parametrize("name", ["goddard", "free_flying_robot", "dry_friction", "min_time"])
@@ -94,9 +97,11 @@ def test_the_programme_models_the_functional_to_first_order(name):
     point = randomised(transcription, np.linspace(0, transcription.scales.time, 13), np.random.default_rng(1))
     joints = np.full(13, Joint.PLAIN)
     joints[[0, -1]], joints[5] = Joint.PINNED, Joint.SWITCH
-    attempt = Attempt(transcription, Newton(), settings, (point, joints))
+    attempt = Attempt(
+        Staging(transcription, Method.of(configure("newton", None, {}).components)), settings, (point, joints), None
+    )
     stage, share = attempt.stage, 1e-6
-    _, step = stage.step_for(attempt.weights)
+    step = stage.step_for(attempt.weights).solved
     moved = stage.functional.at(point.moved(step.change, share))
     fall = (stage.parts.errors - moved.errors) / share
     assert step.solution.converged

@@ -1,54 +1,21 @@
-"""A quadratic programme that is banded in time, and its solution in O(stages)."""
+"""The solution of a staged programme in O(stages): scaling and packing it for the interior-point method."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Flags, Floats, Ints
+from workbench.arrays import Floats, Ints
+from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme, ProgrammeSolution, SolverStart
 from workbench.banded.interior import Packed, minimise
 from workbench.banded.rows import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse
 from workbench.compiled import inner_kernel, kernel
 
-# The columns of `Staged.limits`.
-LOW, HIGH, PRICE, SHARE = range(4)
 # An equality has no interior, so even a hard one has a price.
 _HARD_EQUALITY = 1e9
 
 
-class Staged(NamedTuple):
-    """Minimise the sum over stages of ½ w'Hw + g'w and of the rows' prices times their violations.
-
-    Every matrix has one last column for its constant term, so it acts on (w, 1). A stage's states come first in w;
-    they are zero in the first stage. The limits are those of each variable and then of each row: the lowest and
-    highest value, the price of a unit of violation (inf for none at all, 0 to drop the row), and the rough size of
-    its multiplier. The limits of variables, and all multipliers, are in units of `sizes`.
-    """
-
-    objective: Floats  # (stages, variables, variables + 1)
-    transition: Floats  # (stages, states, variables + 1): the next stage's states
-    rows: Floats  # (stages, rows, variables + 1)
-    limits: Floats  # (stages, variables + rows, 4)
-    live: Flags  # (stages, variables); the others are zero
-    sizes: Floats  # (variables,)
-    ridge: Floats  # (stages,): each stage's share of a proximal term
-    damped: Flags  # (variables,): those in that term
-    brittle: Flags  # (variables,): the few that are damped further, first, if the programme is not convex
-
-
-class Solution(NamedTuple):
-    """A multiplier is positive at a highest value and negative at a lowest one."""
-
-    w: Floats  # (stages, variables + 1), with the 1
-    costates: Floats  # (stages, states): the multipliers of the transitions
-    duals: Floats  # (stages, variables + rows)
-    proximal: float  # as asked, or more where that left the programme nonconvex
-    converged: bool
-    iterations: int
-
-
-def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tolerance: float) -> Solution:
-    """Solve `qp` plus `proximal`/2 · Σ ridge·|w/sizes|², starting from the multipliers `duals` at `barrier`."""
+def solve_staged(qp: Programme, start: SolverStart) -> ProgrammeSolution:
+    proximal, duals, barrier, tolerance = start
     stages, states, width = qp.transition.shape[0], qp.transition.shape[1], len(qp.sizes)
     widest = int(qp.live.sum(axis=1).max())
     hessians, factors = np.empty((2, stages, widest, widest))
@@ -64,7 +31,7 @@ def solve_staged(qp: Staged, proximal: float, duals: Floats, barrier: float, tol
     )
     w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
     _spread(counts, columns, qp.sizes, sparse[0], origin, rows, work, w, costates, found)
-    return Solution(w, costates, found, proximal, converged, iterations)
+    return ProgrammeSolution(w, costates, found, proximal, converged, iterations)
 
 
 @inner_kernel
@@ -77,7 +44,7 @@ def _sides(low: float, high: float, price: float) -> int:
 
 @kernel
 def _pack_variables(
-    qp: Staged, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
+    qp: Programme, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
 ) -> tuple[int, int]:
     """Scale the live variables and pack them to the front of each stage; count the rows and their entries at most.
 
@@ -112,7 +79,7 @@ def _pack_variables(
 
 @kernel
 def _list_rows(
-    qp: Staged, duals: Floats, counts: Ints, columns: Ints, sparse: Sparse, origin: Ints, rows: Floats
+    qp: Programme, duals: Floats, counts: Ints, columns: Ints, sparse: Sparse, origin: Ints, rows: Floats
 ) -> None:
     """A row's origin is one more than its place in the limits, and negative for a lowest value."""
     general, limits, sizes, (stages, width) = qp.rows, qp.limits, qp.sizes, qp.live.shape

@@ -16,6 +16,7 @@ _MEMBERS = {
     "interpolation": ("control_shape", "nodes", "weights", "evaluate", "integral", "integral_transpose"),
     "line_search": ("search",),
     "penalty": ("update",),
+    "programme_solver": ("solve",),
 }
 KINDS = tuple(_MEMBERS)
 
@@ -86,8 +87,6 @@ def require_name(name: object) -> None:
 
 def require_members(kind: str, component: object) -> None:
     """Refuse a component, or a class of them, that lacks what its kind is called by."""
-    if kind == "direction" and getattr(component, "_collocated", False):
-        return
     if lacking := [member for member in _MEMBERS[kind] if getattr(component, member, None) is None]:
         named = component if isinstance(component, type) else type(component)
         protocol = "ProblemSource" if kind == "problem" else kind.title().replace("_", "")

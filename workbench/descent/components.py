@@ -83,8 +83,9 @@ class Components:
     interpolation: Any
     line_search: LineSearch
     penalty: Penalty
+    programme_solver: Any = None
 
 
 def is_collocated(direction: object) -> bool:
     """Whether this direction, or class of directions, works on the collocated form, which needs no nearest points."""
-    return bool(getattr(direction, "_collocated", False))
+    return getattr(direction, "form", None) == "collocated"

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
-from workbench.banded.staged import HIGH, LOW, PRICE, SHARE, Staged, solve_staged
+from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme, SolverStart
+from workbench.banded.staged import solve_staged
 from workbench.verification.expansion import Expansion
 from workbench.verification.lobatto import INTERPOLATION, NODES, WEIGHTS, bumps
 
@@ -51,7 +52,7 @@ class _Block(NamedTuple):
 
     objective: Floats
     rows: Floats
-    row_limits: Floats  # (stages, rows, 3): the first columns of `Staged.limits`
+    row_limits: Floats  # (stages, rows, 3): the first columns of `Programme.limits`
     limits: Floats  # (2, stages, variables)
     roots: Floats  # (stages, nodes, squares, variables + 1)
 
@@ -65,7 +66,7 @@ def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, stret
     fixed = Freedom(end.jacobian, nothing, np.zeros((1, 1, 0, 0)), np.eye(n, n + len(end.lifted))[None, None])
     at_end = _block(end, fixed, np.full((1, 1), 1 / unit), np.ones((2, 1, 1)))
     qp = _staged(along, at_end, freedom.responses[:, -1], widths / widths.sum(), stretch)
-    solution = solve_staged(qp, 0.0, np.zeros(qp.limits.shape[:2]), _BARRIER, _TOLERANCE)
+    solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), _BARRIER, _TOLERANCE))
     w, masses = solution.w, unit * solution.duals[:, len(qp.sizes) :]
     on_path = _multipliers(path, along, w[1:-1], masses[1:-1] / widths[:, None], _BUMPS, INTERPOLATION)
     on_end = _multipliers(end, at_end, w[-1:], masses[-1:], np.ones((2, 1, 1)), np.ones((1, 1)))
@@ -155,7 +156,7 @@ def _constrained(expansion: Expansion) -> Ints:
     return np.append(np.arange(outputs.limits.start, outputs.limits.stop), outputs.switches.start + expansion.lifted)
 
 
-def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, stretch: Floats) -> Staged:
+def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, stretch: Floats) -> Programme:
     """A first stage that chooses the horizon, one for each interval, and one for the end."""
     stages, n = len(shares) + 2, transitions.shape[1]
     width = max(along.objective.shape[1], at_end.objective.shape[1], n + 1)
@@ -178,7 +179,7 @@ def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, 
     limits[..., SHARE] = ridge[:, None]
     objective[0, n, n] = _EXCESS_CURVATURE
     damped = np.arange(width) >= n
-    return Staged(objective, transition, general, limits, live, np.ones(width), ridge, damped, np.zeros(width, bool))
+    return Programme(objective, transition, general, limits, live, np.ones(width), ridge, damped, np.zeros(width, bool))
 
 
 def _multipliers(

@@ -3,6 +3,7 @@
 defaults:
   - override /direction: dca
   - override /nearest_point: mdm
+  - override /programme_solver: riccati
   - override /interpolation: gauss
   - override /line_search: armijo
   - override /penalty: steering

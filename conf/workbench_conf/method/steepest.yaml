@@ -3,6 +3,7 @@
 defaults:
   - override /direction: pointwise
   - override /nearest_point: mdm
+  - override /programme_solver: riccati
   - override /interpolation: linear
   - override /line_search: brent
   - override /penalty: multipliers

@@ -1,6 +1,6 @@
 """The built-in components of the kind `direction`."""
 
-from workbench.components.hooks import Component
+from workbench import Component
 from workbench_plugins.direction.dca import Dca
 from workbench_plugins.direction.newton import Newton
 from workbench_plugins.direction.pointwise import Pointwise

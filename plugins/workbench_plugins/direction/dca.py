@@ -1,32 +1,27 @@
 """The step of the DC algorithm: the convex part of the functional is kept, and the concave part is linearised."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
-from workbench_plugins.direction.collocated import Collocated
+import numpy as np
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from workbench.arrays import Floats
+from workbench import Model, Step
 
 
 @dataclass(frozen=True)
-class Dca(Collocated):
+class Dca:
     """The DC algorithm: one convex programme a step, with one subgradient of the concave part."""
 
+    form: ClassVar[str] = "collocated"
     starts: ClassVar[int] = 1
-    explores: ClassVar[bool] = False
+    leaps: ClassVar[bool] = False
     mesh_iterations: ClassVar[int] = 100
     finishing_iterations: ClassVar[int] = 1000
 
-    def metric(self, hessians: Floats, sizes: Callable[[], Floats]) -> Floats:
-        """The convex part of each Hessian: its negative eigenvalues belong to the part that is linearised."""
-        import numpy as np
-
-        scale = np.outer(sizes(), sizes())
-        values, vectors = np.linalg.eigh(hessians * scale)
-        convex: Floats = (vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT / scale
-        return convex
+    def propose(self, model: Model, memory: dict[str, Any]) -> Step:
+        """The negative eigenvalues of each Hessian belong to the concave part, and concave kinks keep their sides."""
+        metrics = []
+        for group in model.groups:
+            values, vectors = np.linalg.eigh(group.hessians)
+            metrics.append((vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT)
+        return model.solve(metrics)

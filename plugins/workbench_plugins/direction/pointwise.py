@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.arrays import Floats
-from workbench.nodal.contracts import Site
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench import Site
 
 
 @dataclass(frozen=True)
 class Pointwise:
     """The steepest direction, node by node: the deviation of minus the superdifferential from the subdifferential."""
 
-    def propose(self, site: Site, memory: dict[str, Any]) -> Floats:
+    def propose(self, site: Site, memory: dict[str, Any]) -> NDArray[np.float64]:
         return site.steepest()

@@ -1,0 +1,6 @@
+"""The built-in components of the kind `programme_solver`."""
+
+from workbench import Component
+from workbench_plugins.programme_solver.riccati import Riccati
+
+COMPONENTS = [Component("programme_solver", "riccati", Riccati)]

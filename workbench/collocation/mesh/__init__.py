@@ -1,0 +1,1 @@
+"""What a mesh misses, and the next one."""

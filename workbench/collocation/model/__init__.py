@@ -1,0 +1,1 @@
+"""The iterate, and the functional on a mesh."""

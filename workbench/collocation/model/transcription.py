@@ -1,0 +1,114 @@
+"""A problem in the shape that collocation needs. Nothing here depends on a mesh."""
+
+import copy
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.arrays import Flags, Floats
+from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
+from workbench.collocation.model.footprint import MOST_BYTES, bytes_per_cell
+from workbench.collocation.model.point import NODES, Point
+from workbench.collocation.model.sites import CLOCK, WIDTH, Sites
+from workbench.problem.model import HORIZON, TIME, Interval, Problem
+from workbench.simulation.scales import scales_of
+from workbench.verification.norms import with_rounded_norms
+from workbench.verification.shape import shape_of
+
+# Path constraints are held at the nodes and at both ends of every cell.
+CHECKS = np.array([0.0, *NODES, 1.0])
+
+# The inputs and the outputs of each group of sites at a point.
+Formulas = tuple[list[Floats], list[Floats]]
+
+
+class Transcription:
+    """Constrained integrals become further states, with their limits as the end's.
+
+    `nodes` gives each cell's width times the rates and then the running cost. `groups` lists it first, then `checks`
+    (the path constraints and then the formulas of their corners) and `final` (the final cost) where there are any.
+    """
+
+    def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
+        self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
+        integrals, paths = problem.integral_constraints, problem.path_constraints
+        states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
+        controls = list(map(symbol, problem.controls))
+        shape = shape_of(problem)
+        corners = shape.corners
+        limited = [*(path.formula for path in paths), *(corner.formula for corner in corners)]
+        self.states, self.controls, self.paths = len(states), len(controls), len(limited)
+        self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
+        self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
+        self.bounds, self.path_limits = (
+            _limits(problem.bounds),
+            _limits([*(path.allowed for path in paths), *[Interval()] * len(corners)]),
+        )
+        self.state_limits = _limits([_own_limits(state, problem) for state in states])
+        # The sizes of the states and then of the controls, from the data.
+        self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
+        self.path_sizes = np.append(self.scales.paths, np.ones(len(corners)))
+        self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
+        self.free_horizon, self.convex = not problem.horizon.is_point, shape.convex
+
+        self.nonconvex_controls, self.constant_cost = shape.nonconvex_controls, shape.constant_cost
+        self.constant_rate = shape.constant_rate
+        rates = [*shape.rates, shape.running_cost]
+        final, *formulas = with_rounded_norms([shape.final_cost, *rates, *limited], problem)
+        variables = (states, controls)
+        self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
+        self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
+        self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
+        # The final cost of staying at the start for no time; what a control changes of it is the part that counts.
+        origin = np.concatenate([self.start, np.zeros(len(controls) + len(CLOCK))])
+        self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
+        inputs = [*states, *controls, TIME, HORIZON]
+        self._corners = Corners(corners, limited[: len(paths)], self.path_limits, inputs) if corners else None
+        self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    def with_euler(self, by_euler: Flags) -> "Transcription":
+        """The same for one mesh, on which some states take Euler steps in some cells."""
+        changed = copy.copy(self)
+        changed.nodes = self.nodes.with_euler(by_euler)
+        changed.checks = self.checks and self.checks.with_euler(by_euler)
+        changed.groups = [group for group in (changed.nodes, changed.checks, self.final) if group]
+        return changed
+
+    def corners_passed_by(self, point: Point, path_sizes: Floats) -> Passages:
+        return self._corners.passed_by(point, path_sizes) if self._corners else NO_PASSAGES
+
+    def formulas_at(self, point: Point) -> Formulas:
+        inputs = [group.inputs_at(point) for group in self.groups]
+        return inputs, [group.outputs_at(own) for group, own in zip(self.groups, inputs, strict=True)]
+
+    def undefined_at(self, point: Point) -> str | None:
+        return self.undefined_in(self.formulas_at(point))
+
+    def undefined_in(self, formulas: Formulas) -> str | None:
+        """Which formula has no finite value, and when."""
+        inputs, outputs = formulas
+        if all(math.isfinite(values.sum()) for values in outputs):
+            return None
+        problem = self.problem
+        rates = [f"the rate of {state}" for state in problem.states]
+        names = {
+            self.nodes: [*rates, *(integral.text for integral in problem.integral_constraints), "the running cost"],
+            self.checks: [path.text for path in problem.path_constraints] + ["a corner"] * self.paths,
+            self.final: ["the final cost"],
+        }
+        for group, at, values in zip(self.groups, inputs, outputs, strict=True):
+            for cell, site, formula in np.argwhere(~np.isfinite(values[..., : group.formulas]))[:1]:
+                return f"{names[group][formula]} has no finite value at t = {at[cell, site, -3]:.4g}"
+        return None
+
+
+def _limits(intervals: Sequence[Interval]) -> Floats:
+    """(2, intervals): the lower limits and the upper ones."""
+    return np.array([[interval.low for interval in intervals], [interval.high for interval in intervals]], float)
+
+
+def _own_limits(state: Node, problem: Problem) -> Interval:
+    own = [Interval(), *(path.allowed for path in problem.path_constraints if path.formula is state)]
+    return Interval(max(limit.low for limit in own), min(limit.high for limit in own))

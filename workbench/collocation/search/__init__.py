@@ -1,0 +1,1 @@
+"""The starts, and which of them goes on."""

@@ -1,0 +1,167 @@
+"""The descent from one starting point, over ever better meshes, to a control that the true system bears out.
+
+1. Descend until little is left to gain on this mesh.
+2. Review the mesh against the true system. While it is coarse, refine it and go to 1.
+3. Finish: correct the equations until the true system meets the constraints. If that fails, refine and go to 1.
+4. Ask the gap. If it is too large, refine where it arises and go to 1, for as long as that brings it down.
+
+The attempt pauses after 2, and after a failure in 3 or 4; `Race` says which attempt goes on.
+"""
+
+import math
+from collections.abc import Mapping
+from enum import Enum, auto
+
+from workbench.arrays import Ints
+from workbench.collocation.mesh import review
+from workbench.collocation.mesh.events import small_jumps_closed
+from workbench.collocation.mesh.magnification import hopeless_magnification
+from workbench.collocation.mesh.refining import on_finer_mesh
+from workbench.collocation.mesh.staging import Staging
+from workbench.collocation.model.functional import Evaluation
+from workbench.collocation.model.point import Point
+from workbench.collocation.model.sizing import outgrown
+from workbench.collocation.model.starts import following
+from workbench.collocation.model.stiffness import has_stiffened
+from workbench.collocation.search.finishing import Finishing, Setback
+from workbench.collocation.search.settling import Settling
+from workbench.descent.settings import Settings
+from workbench.verification.verifier import Finding
+
+_TERMS = ("endpoint", "path", "integral")
+# Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
+_ROUGH_VIOLATION, _FINE_VIOLATION = 1e-6, 1e-9
+# An attempt has so many meshes. A setback in finishing costs this many more, since it is dear.
+_MOST_MESHES, _SETBACK = 30, 2
+# A new jump is a reason for another mesh on the first so many, and on this many after the gap has failed.
+_MESHES_FOR_JUMPS, _MORE_FOR_JUMPS = 6, 2
+# A descent that is stuck far from any trajectory gets this many meshes.
+_MESHES_WHEN_STUCK = 3
+# An attempt is given up when so many verifications in a row have not cut its least gap to this share.
+_FUTILE_CHECKS, _PROGRESS = 3, 0.7
+# What is left of the charge on roughness after a verification has failed, since it may be the cause.
+_SMOOTHING_LEFT = 0.1
+
+
+class Phase(Enum):
+    DESCENDING = auto()
+    COARSE = auto()  # the descent has ended, on a mesh that is not good enough
+    ACCURATE = auto()  # and on one that is
+    FINISHING = auto()
+    SPENT = auto()
+
+
+class Attempt:
+    def __init__(
+        self, staging: Staging, settings: Settings, start: tuple[Point, Ints], known: Evaluation | None
+    ) -> None:
+        """A `known` solution gives better sizes than the starting point does."""
+        self._staging, self._settings, self.stage = staging, settings, staging.first(*start, known)
+        self.weights = {term: float(getattr(settings.weights, term)) for term in _TERMS}
+        self.phase, self.meshes = Phase.DESCENDING, 1
+        self.review: review.Review | None = None  # the last one
+        self.values: dict[int, float] = {}  # of the reviews that met the constraints, by the number of the mesh
+        self.finishing: Finishing | None = None
+        self.rejection: Finding | None = None  # of the control on this mesh, for its gap
+        self.magnification: float | None = None  # of errors, if no control can make up for it
+        self._settling, self._weights_rose, self._meshes_for_jumps = Settling(), False, _MESHES_FOR_JUMPS
+        self._gaps: list[float] = []  # that were too large
+
+    @property
+    def value(self) -> float:
+        return self.review.value if self.review else math.inf
+
+    @property
+    def error(self) -> float:
+        return self.review.error if self.review else math.inf
+
+    @property
+    def violation(self) -> float:
+        return self.review.violation if self.review else math.inf
+
+    @property
+    def settled(self) -> bool:
+        return self._settling.is_settled
+
+    @property
+    def tolerance(self) -> float:
+        """The violation that counts as none."""
+        return _FINE_VIOLATION if self.phase is Phase.FINISHING else _ROUGH_VIOLATION
+
+    def reweigh(self, weights: Mapping[str, float]) -> None:
+        self._weights_rose = any(weights[term] > self.weights[term] for term in weights)
+        self.weights = self.weights | dict(weights)
+
+    def after_step(self) -> None:
+        """Move on to the next phase if the step calls for that."""
+        stage, transcription = self.stage, self._staging.transcription
+        has_ended = self._settling.has_ended(stage, self.weights, self.tolerance, self._weights_rose)
+        if self.rejection:
+            self._learn_from_gap(self.rejection)
+        elif self.finishing:
+            self._correct(self.finishing)
+        elif has_ended:
+            self._review_mesh()
+        elif not stage.last.step.converged and stage.parts.defect > review.LARGE_DEFECT:
+            # Far from any trajectory the linearised system can be too unstable to solve; the true one is safer.
+            self._resize(following(transcription, stage.parts.point.edges, stage.parts.point.controls, aimed=False))
+        elif outgrown(transcription, stage.functional.sizes, stage.parts) or has_stiffened(
+            stage.last.step.assembly.decays(), stage.functional
+        ):
+            self._resize(stage.parts.point)
+
+    def refine(self) -> None:
+        assert self.review
+        self._staging = self._staging._replace(is_rough=False)
+        self.stage = self._staging.after(self.stage, *on_finer_mesh(self.stage, self.review, self._settings))
+        self.phase, self.meshes, self.rejection = Phase.DESCENDING, self.meshes + 1, None
+        self._settling.is_settled = False
+
+    def finish(self) -> None:
+        self.stage = self._staging.after(self.stage, *small_jumps_closed(self.stage.functional, self.stage.parts.point))
+        self.phase, self.finishing = Phase.FINISHING, Finishing(self.stage, self._settings.stop)
+        self._settling.is_settled = False
+
+    @property
+    def _is_final(self) -> bool:
+        return len(self.stage.parts.gaps) >= self._staging.transcription.most_cells or self.meshes >= _MOST_MESHES
+
+    def _resize(self, point: Point) -> None:
+        self.stage, self._settling.is_settled = self._staging.resized(self.stage, point), False
+
+    def _review_mesh(self) -> None:
+        stage, stop, violation = self.stage, self._settings.stop, review.violation_of(self.stage, self.tolerance)
+        self.review = review.by_estimates(stage, violation, self.review, stop, self.meshes <= self._meshes_for_jumps)
+        if not violation:
+            self.values[self.meshes] = self.value
+            # The first mesh may be too coarse to tell.
+            self.magnification = hopeless_magnification(stage, stop.endpoint_error) if self.meshes > 1 else None
+        is_lost = stage.damping.stuck and stage.parts.defect > review.LARGE_DEFECT
+        if self.magnification or (is_lost and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final)):
+            self.phase = Phase.SPENT
+        else:
+            self.phase = Phase.ACCURATE if self.review.is_accurate or self._is_final else Phase.COARSE
+
+    def _correct(self, finishing: Finishing) -> None:
+        assert self.review
+        if setback := finishing.correct(self._is_final):
+            violation, settled = review.violation_of(self.stage, self.tolerance), setback is Setback.WASTEFUL
+            self.review = review.by_corrections(
+                self.stage, self.review, finishing.audit, violation, self._settings.stop, settled
+            )
+            self.phase, self.finishing = Phase.SPENT if self._is_final else Phase.COARSE, None
+            self.meshes += _SETBACK
+
+    def _learn_from_gap(self, finding: Finding) -> None:
+        assert self.review and self.finishing
+        self._gaps.append(finding.gap.value if finding.gap.value >= 0 else math.inf)
+        self.review = review.by_gap(
+            self.stage, self.review._replace(audit=self.finishing.audit), finding, self._is_futile(1)
+        )
+        self._staging = self._staging._replace(smoothing=self._staging.smoothing * _SMOOTHING_LEFT)
+        self._meshes_for_jumps, self.finishing = self.meshes + _MORE_FOR_JUMPS, None
+        is_spent = finding.excess <= 1 or self._is_final or self._is_futile(_FUTILE_CHECKS)
+        self.phase = Phase.SPENT if is_spent else Phase.COARSE
+
+    def _is_futile(self, checks: int) -> bool:
+        return len(self._gaps) > checks and not min(self._gaps[-checks:]) < _PROGRESS * min(self._gaps[:-checks])

@@ -1,0 +1,1 @@
+"""The programme at a point, and the step from its solution."""
