@@ -135,3 +135,38 @@ def test_a_mesh_too_coarse_to_reach_the_target_does_not_make_it_infeasible(state
 
 def test_a_flat_that_holds_a_method_does_not_make_the_problem_infeasible():
     assert workbench.solve("dead_zone", "dca").status in ("stalled", "solved")
+
+
+def test_an_unstable_system_that_can_just_be_held_is_solved(stated):
+    """Errors grow 1e8 times, so the usual tolerance of the integration cannot vouch for the end point."""
+    text = "horizon: 18\ndynamics: {x: x + u}\ncontrols: {u: free}\nstart: {x: 1}\nend: {x: 0}\n"
+    result = workbench.solve(stated(text + "cost: {running: x^2 + u^2}"))
+    assert result.status == "solved", result.message
+    assert result.cost == pytest.approx(1 + math.sqrt(2), rel=1e-4)
+
+
+def test_sizes_that_the_start_hides_are_taken_from_the_true_system(stated):
+    """Robertson's reaction, whose b is tiny and yet drives it all. The cost is IPOPT's."""
+    result = workbench.solve(
+        stated(
+            "horizon: 40\ndynamics: {a: -0.04*u*a + 1e4*b*c, b: 0.04*u*a - 1e4*b*c - 3e7*b^2, c: 3e7*b^2}\n"
+            "controls: {u: [0, 5]}\nstart: {a: 1, b: 0, c: 0}\ncost: {running: 0.002*u^2, final: -c}"
+        ),
+        direction={"starts": 1},
+    )
+    assert result.status == "solved", result.message
+    assert result.cost == pytest.approx(-0.2064922, rel=1e-4)
+
+
+@pytest.mark.parametrize(("watts", "status"), [(1, "solved"), (1e8, "limit")])
+def test_controls_that_share_a_curved_demand(stated, watts, status):
+    """Equal plants take half each. In large units no mesh can follow the curve within 1e-5."""
+    result = workbench.solve(
+        stated(
+            "horizon: 2*pi\ndynamics: {e: p}\ncontrols: {p: free, q: free}\nstart: {e: 0}\n"
+            f"cost: {{running: p^2 + q^2}}\nconstraints: ['p + q == {watts}*(2 + sin(t))']"
+        )
+    )
+    assert result.status == status, result.message
+    assert result.cost == pytest.approx(4.5 * math.pi * watts**2, rel=1e-4)
+    assert ("Solve it for one of the controls" in result.message) == (status == "limit")

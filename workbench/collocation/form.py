@@ -9,6 +9,7 @@ from workbench.collocation.model.transcription import Transcription
 from workbench.collocation.search import endings
 from workbench.collocation.search.attempt import Attempt, Phase
 from workbench.collocation.search.finishing import Finishing
+from workbench.collocation.search.hindrances import beyond_holding
 from workbench.collocation.search.leaping import leap_from
 from workbench.collocation.search.opening import starting_points
 from workbench.collocation.search.race import Race
@@ -19,6 +20,7 @@ from workbench.descent.guard import blaming
 from workbench.descent.settings import Settings
 from workbench.descent.status import Ending
 from workbench.problem.control import Control
+from workbench.simulation.simulate import simulate
 from workbench.verification.verifier import Verifier
 
 # The true system is integrated once the iterate is this close to it, relative to the states' sizes.
@@ -153,8 +155,10 @@ class CollocatedForm:
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         if (control := next(filter(verifier.admits, controls), None)) is None:
+            simulation = simulate(self._problem, self.control())
+            finishing.tolerance = min(finishing.tolerance, simulation.tolerance)
             is_due = is_stationary and stage.iterations >= _CORRECTIONS and verifier.best is None
-            return endings.beyond_holding("so much") if is_due and verifier.is_in_doubt(self.control()) else None
+            return beyond_holding("so much") if is_due and simulation.is_in_doubt(stop) else None
         found, finishing.next_check = verifier.examine(control), max(2 * stage.iterations, finishing.next_check)
         if found is verifier.best:
             self._best_admissible = self._outcome_of(attempt, control)

@@ -20,11 +20,10 @@ from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
 
 TOLERANCE = 1e-12
+# Where the system magnifies errors to more than this share of a quantity's travel, the finest tolerance is used.
+_MAGNIFIED, _FINEST = 1e-7, 1e-14
 # A second, rougher integration shows how much the system magnifies errors; ours is at least ten times smaller.
 _ROUGHNESS, _DOUBT_SHARE = 30.0, 0.1
-# It starts off by this share of each state's range. Where short pieces set the steps, or the implicit method is far
-# more exact than asked, both would otherwise make the same errors.
-_NUDGE = 1e-12
 # The trajectory has about this many points, and where there are path constraints at least 8 for each row.
 _TRAJECTORY_POINTS = 400
 
@@ -40,6 +39,7 @@ class Simulation:
     times: Floats  # (points,)
     states: Floats  # (points, states)
     breakdown: str | None
+    tolerance: float = TOLERANCE  # of the integration
 
     @property
     def endpoint_error(self) -> float:
@@ -61,6 +61,10 @@ class Simulation:
     def meets(self, tolerances: Tolerances) -> bool:
         return self.breakdown is None and not self.unmet(tolerances)
 
+    def is_in_doubt(self, tolerances: Tolerances) -> bool:
+        """Whether the integration's own error is more than a tolerance allows."""
+        return any(miss.doubt > miss.allowed(tolerances) for miss in self.misses)
+
     def _largest(self, kind: str) -> float:
         errors = [miss.error for miss in self.misses if miss.kind == kind]
         return math.nan if self.breakdown else max(errors, default=0.0)
@@ -69,11 +73,19 @@ class Simulation:
 @lru_cache(maxsize=2)
 def simulate(problem: Problem, control: Control) -> Simulation:
     """Integrate the problem's system under `control`, whose last time is the horizon."""
+    usual = _simulated(problem, control, TOLERANCE)
+    if all(miss.doubt <= _MAGNIFIED * min(miss.travel, 1.0) for miss in usual.misses):
+        return usual
+    finest = _simulated(problem, control, _FINEST) if system_of(problem).least_tolerance < TOLERANCE else usual
+    return usual if finest.breakdown else finest
+
+
+def _simulated(problem: Problem, control: Control, tolerance: float) -> Simulation:
     whole = _pieces(control, cuts_in_time(problem, float(control.times[-1])))
     parts = math.ceil(_TRAJECTORY_POINTS / len(whole.left))
     pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints else parts)
     start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
-    passage = follow(problem, pieces, start, TOLERANCE)
+    passage = follow(problem, pieces, start, tolerance)
     states, last = len(problem.states), passage.ends[-1]
     reached = 1 + int(np.isfinite(passage.ends[:, 0]).sum())
     misses: tuple[Miss, ...] = ()
@@ -86,10 +98,10 @@ def simulate(problem: Problem, control: Control) -> Simulation:
         cost = float(last[states] + record([problem.final_cost], inputs_of(problem))(point[:, None])[0, 0])
         if not math.isfinite(cost):
             breakdown = "The final cost has no finite value at the end point of the true system."
-        misses = _misses(problem, whole, pieces, passage, np.vstack([start, passage.ends]))
+        misses = _misses(problem, whole, pieces, passage, np.vstack([start, passage.ends]), tolerance)
     times, trajectory = pieces.times[:reached], np.vstack([start, passage.ends])[:reached, :states]
     final_state = dict(zip(problem.states, last[:states].tolist(), strict=True))
-    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown)
+    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown, tolerance)
 
 
 def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
@@ -115,11 +127,13 @@ def _subdivided(pieces: Pieces, parts: int) -> Pieces:
     return Pieces(np.append(times, pieces.times[-1]), values[:, :-1].reshape(shape), values[:, 1:].reshape(shape))
 
 
-def _misses(problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, trajectory: Floats) -> tuple[Miss, ...]:
+def _misses(
+    problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, trajectory: Floats, tolerance: float
+) -> tuple[Miss, ...]:
     """`passage` is over `pieces`, which divide each of `whole` equally, and `trajectory` holds its start and ends."""
     system, parts = system_of(problem), len(pieces.left) // len(whole.left)
-    tolerance = _ROUGHNESS * max(TOLERANCE, system.least_tolerance)
-    rough = follow(problem, whole, _nudged_start(trajectory, system.states), tolerance, watched=False).ends
+    start = _nudged_start(trajectory, system.states, tolerance)
+    rough = follow(problem, whole, start, _ROUGHNESS * max(tolerance, system.least_tolerance), watched=False).ends
     fine = trajectory[parts::parts]
     doubts, along = _doubts(rough[-1], fine[-1]), np.empty((len(pieces.left), 0))
     if system.paths:
@@ -133,11 +147,14 @@ def _misses(problem: Problem, whole: Pieces, pieces: Pieces, passage: Passage, t
     )
 
 
-def _nudged_start(trajectory: Floats, states: int) -> Floats:
-    """Each state is moved the way that it goes at once, and no further: it may rest on the border of a domain."""
+def _nudged_start(trajectory: Floats, states: int, share: float) -> Floats:
+    """The start, off by a `share` of each state's range, lest two integrations with the same steps make equal errors.
+
+    Each state is moved the way that it goes at once, and no further: it may rest on the border of a domain.
+    """
     first = trajectory[1, :states] - trajectory[0, :states]
     # Unequal shares, so that a difference of two states is moved too.
-    shares = _NUDGE * (1 + np.cos(np.arange(states)) / 2)
+    shares = share * (1 + np.cos(np.arange(states)) / 2)
     start = trajectory[:1].copy()
     start[0, :states] += np.sign(first) * np.minimum(shares * np.ptp(trajectory[:, :states], axis=0), np.abs(first))
     return start

@@ -60,10 +60,6 @@ class Verifier:
     def admits(self, control: Control) -> bool:
         return simulate(self.problem, control).meets(self.demands)
 
-    def is_in_doubt(self, control: Control) -> bool:
-        """Whether the integration's own error is more than a tolerance allows."""
-        return any(miss.doubt > miss.allowed(self.demands) for miss in simulate(self.problem, control).misses)
-
     @np.errstate(all="ignore")
     def examine(self, control: Control) -> Finding:
         for known in (self._last, self.best):

@@ -121,7 +121,7 @@ def small_jumps_closed(functional: Functional, point: Point) -> tuple[Point, Int
     """The point and the kinds of its edges without the small jumps, and where those were: (cells - 1, controls)."""
     after, before = point.controls[1:, 0], point.controls[:-1, 1]
     tied = np.abs(after - before) <= SMALL_JUMP * functional.sizes.controls
-    tied &= functional.transcription.control_shape != "constant"
+    tied &= ~functional.transcription.needs_jumps
     controls, joints = point.controls.copy(), functional.joints.copy()
     controls[1:, 0][tied] = controls[:-1, 1][tied] = (after[tied] + before[tied]) / 2
     joints[1:-1][tied.all(axis=1) & (joints[1:-1] == Joint.SWITCH)] = Joint.PLAIN

@@ -43,7 +43,8 @@ class Staging(NamedTuple):
         """The same descent on the same mesh, from `point` and in the sizes there."""
         point, formulas = self._defined(old, point)
         sizes = sizes_along(self.transcription, point, formulas, "guess")
-        damping = Damping(old.damping.proximal * old.functional.sizes.cost / sizes.cost)
+        carried = old.damping.proximal * old.functional.sizes.cost / sizes.cost
+        damping = Damping(_FIRST_PROXIMAL if old.damping.stuck else carried)
         new = _taking_over(old, self._stage(point, old.functional.joints, formulas, sizes, damping, None))
         new.iterations = old.iterations
         return new

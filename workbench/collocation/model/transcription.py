@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.arrays import Flags, Floats
-from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.calculus.graph import ONE, ZERO, Node, symbol, symbols_in
+from workbench.calculus.terms import terms
 from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
 from workbench.collocation.model.footprint import MOST_BYTES, bytes_per_cell
 from workbench.collocation.model.point import NODES, Point
@@ -66,6 +67,10 @@ class Transcription:
         self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
         inputs = [*states, *controls, TIME, HORIZON]
         self._corners = Corners(corners, limited[: len(paths)], self.path_limits, inputs) if corners else None
+        equalities = [path.formula for path in paths if path.allowed.is_point]
+        bent = symbols_in([formula for formula in equalities if set(terms(formula, inputs)) - {*controls, ONE}])
+        # To meet a curved equality at both nodes of every cell, a control needs its small jumps.
+        self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     def with_euler(self, by_euler: Flags) -> "Transcription":

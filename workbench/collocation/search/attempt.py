@@ -15,7 +15,6 @@ from enum import Enum, auto
 from workbench.arrays import Ints
 from workbench.collocation.mesh import review
 from workbench.collocation.mesh.events import small_jumps_closed
-from workbench.collocation.mesh.magnification import hopeless_magnification
 from workbench.collocation.mesh.refining import on_finer_mesh
 from workbench.collocation.mesh.staging import Staging
 from workbench.collocation.model.functional import Evaluation
@@ -24,8 +23,10 @@ from workbench.collocation.model.sizing import outgrown
 from workbench.collocation.model.starts import following
 from workbench.collocation.model.stiffness import has_stiffened
 from workbench.collocation.search.finishing import Finishing, Setback
+from workbench.collocation.search.hindrances import hindrance
 from workbench.collocation.search.settling import Settling
 from workbench.descent.settings import Settings
+from workbench.descent.status import Ending
 from workbench.verification.verifier import Finding
 
 _TERMS = ("endpoint", "path", "integral")
@@ -63,8 +64,9 @@ class Attempt:
         self.values: dict[int, float] = {}  # of the reviews that met the constraints, by the number of the mesh
         self.finishing: Finishing | None = None
         self.rejection: Finding | None = None  # of the control on this mesh, for its gap
-        self.magnification: float | None = None  # of errors, if no control can make up for it
+        self.hindrance: Ending | None = None  # why no mesh can give an admissible control along this path
         self._settling, self._weights_rose, self._meshes_for_jumps = Settling(), False, _MESHES_FOR_JUMPS
+        self._has_rejoined = False
         self._gaps: list[float] = []  # that were too large
 
     @property
@@ -100,11 +102,12 @@ class Attempt:
             self._learn_from_gap(self.rejection)
         elif self.finishing:
             self._correct(self.finishing)
+        elif self._is_astray(has_ended):
+            # Far from any trajectory the model and the sizes may be useless; the true system gives better ones.
+            self._has_rejoined |= has_ended
+            self._resize(following(transcription, stage.parts.point.edges, stage.parts.point.controls, aimed=False))
         elif has_ended:
             self._review_mesh()
-        elif not stage.last.step.converged and stage.parts.defect > review.LARGE_DEFECT:
-            # Far from any trajectory the linearised system can be too unstable to solve; the true one is safer.
-            self._resize(following(transcription, stage.parts.point.edges, stage.parts.point.controls, aimed=False))
         elif outgrown(transcription, stage.functional.sizes, stage.parts) or has_stiffened(
             stage.last.step.assembly.decays(), stage.functional
         ):
@@ -126,6 +129,12 @@ class Attempt:
     def _is_final(self) -> bool:
         return len(self.stage.parts.gaps) >= self._staging.transcription.most_cells or self.meshes >= _MOST_MESHES
 
+    def _is_astray(self, has_ended: bool) -> bool:
+        """No step could be found or taken, at a point that is no trajectory. A stuck descent is helped only once."""
+        stage = self.stage
+        has_failed = stage.damping.stuck and not self._has_rejoined if has_ended else not stage.last.step.converged
+        return has_failed and stage.parts.defect > review.LARGE_DEFECT
+
     def _resize(self, point: Point) -> None:
         self.stage, self._settling.is_settled = self._staging.resized(self.stage, point), False
 
@@ -135,9 +144,9 @@ class Attempt:
         if not violation:
             self.values[self.meshes] = self.value
             # The first mesh may be too coarse to tell.
-            self.magnification = hopeless_magnification(stage, stop.endpoint_error) if self.meshes > 1 else None
+            self.hindrance = hindrance(stage, self.review, stop) if self.meshes > 1 else None
         is_lost = stage.damping.stuck and stage.parts.defect > review.LARGE_DEFECT
-        if self.magnification or (is_lost and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final)):
+        if self.hindrance or (is_lost and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final)):
             self.phase = Phase.SPENT
         else:
             self.phase = Phase.ACCURATE if self.review.is_accurate or self._is_final else Phase.COARSE

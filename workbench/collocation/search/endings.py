@@ -40,22 +40,12 @@ def exhausted(race: Race, best: Finding | None) -> Ending:
     attempt = race.current
     if best:
         return solved(race) if best.is_solution else _short_of_gap(attempt, best)
-    if attempt.magnification:
-        return beyond_holding(f"about {attempt.magnification:.0e} times")
+    if attempt.hindrance:
+        return attempt.hindrance
     if race.least_violation > attempt.tolerance and not attempt.stage.damping.stuck:
         tried = f", from any of {race.starts} starts" if race.starts > 1 else ""
         return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
     return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")
-
-
-def beyond_holding(amount: str) -> Ending:
-    return Ending(
-        Status.STALLED,
-        f"The system is unstable along the best path, and magnifies rounding errors {amount}: no open-loop control "
-        "can be shown to hold it there.",
-        "Write a stabilising feedback into the dynamics, such as u = w - k*x with w as the control, or shorten the "
-        "horizon.",
-    )
 
 
 def _short_of_gap(attempt: Attempt, best: Finding) -> Ending:

@@ -26,11 +26,12 @@ class Setback(Enum):
 
 
 class Finishing:
-    """`audit` is the last measurement, and `next_check` the iteration at which the gap is due."""
+    """`audit` is the last measurement, to this `tolerance`, and `next_check` the iteration at which the gap is due."""
 
     def __init__(self, stage: Stage, stop: Stop) -> None:
         self._stage, self._stop = stage, stop
         self._defects: list[float] = []  # after each calm step in a row
+        self.tolerance = TOLERANCE
         self.audit = self._corrected()
         self.next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
 
@@ -48,6 +49,6 @@ class Finishing:
         return Setback.WASTEFUL if is_wasteful else Setback.UNSETTLED
 
     def _corrected(self) -> Audit:
-        found = audit(self._stage.functional, self._stage.parts, TOLERANCE, self._stop.constraint_error)
+        found = audit(self._stage.functional, self._stage.parts, self.tolerance, self._stop.constraint_error)
         self._stage.correct(found.corrections)
         return found
