@@ -54,8 +54,8 @@ def test_reports_where_the_system_blows_up(stated):
 def test_does_not_vouch_for_a_system_that_magnifies_its_errors(stated):
     """The solution is x = sin(t), but every error grows by exp(30)."""
     text = "horizon: 30\ndynamics: {x: x - sin(t) + cos(t)}\nstart: {x: 0}\n"
-    free = stated(text)
-    reached = simulate(free, constant(free, 30.0, 0.0)).final_state["x"]
+    first = stated(f"{text}end: {{x: 0}}")
+    reached = simulate(first, constant(first, 30.0, 0.0)).final_state["x"]
     aimed = stated(f"{text}end: {{x: {reached!r}}}")
     simulation = simulate(aimed, constant(aimed, 30.0, 0.0))
     assert simulation.endpoint_error < 1e-6

@@ -156,7 +156,9 @@ def _asked_moves(probe: _Probe) -> Floats:
             is_well = costs[[0, -2, -1]].min(axis=0) > least + _ROUNDING * np.abs(least)
             asked[variable] = np.abs(_LADDER[costs.argmin(axis=0)[is_well]]).max(initial=asked[variable])
         paths = probe.along(probe.paths, still, variable)
-        met = (paths >= probe.allowed[0, :, None, None]) & (paths <= probe.allowed[1, :, None, None])
+        sides = np.sign(paths - np.clip(paths, *probe.allowed[..., None, None]))
+        # The rungs step over an equality or a narrow band.
+        met = sides * sides[:, :1] <= 0
         asked[variable] = np.abs(_LADDER[met.argmax(axis=1)]).max(initial=asked[variable])
     return asked
 
