@@ -23,7 +23,7 @@ class Stop:
     constraint_error: float = 1e-5  # along the path and on integrals
     stationarity: float = 1e-4
     functional: float | None = None  # the paper's stopping level: `steepest` goes on while the functional is above it
-    cost_error: float = 2e-5  # relative; newton and dca refine the mesh until their estimate is below it
+    cost_error: float = 2e-5  # relative; newton and dca ask for the gap once their own estimate is below it
     gap: float = 1e-4  # relative to the cost; no control with a larger one is `solved`
 
     def __post_init__(self) -> None:
