@@ -67,6 +67,7 @@ class Steps:
 
     breaks: Floats
     values: Floats
+    is_jump: bool = False  # of the formula that reads it; otherwise it only holds a continuous one's coefficients
 
 
 class Node:
