@@ -124,9 +124,8 @@ def test_copies_of_tables_have_names_of_their_own(load, tmp_path):
     ("source", "table", "message"),
     [
         ("p.csv", "t,p\n0,1\n2,1\n1,1", r"p\.csv, line 4: The argument runs backwards"),
-        ("p.csv", "t,p\n0,1\n0,2\n1,1", r"p\.csv, line 3: .* short ramp"),
         ("p.csv", "t,p\n0,1", "two rows or more"),
-        ("p.csv", "day,hour,price\n1,0,1\n1,2,1", "name the two"),
+        ("p.csv", "day,hour,price,load\n1,0,1,1\n1,2,1,1", "name the two"),
         ("[[1, 1], [0, 1]]", "", "backwards"),
         ("[0, 1]", "", "each row"),
         ("q.csv", "", "does not exist"),

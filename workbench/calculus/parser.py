@@ -10,8 +10,9 @@ Sums and products are loops, so only nesting uses the stack.
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Protocol
 
 from workbench.calculus import slips
 from workbench.calculus.graph import ZERO, Node, Op, apply, constant
@@ -28,7 +29,16 @@ CONSTANTS = {"pi": constant(math.pi), "inf": constant(math.inf)}
 _TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
 _OPERATORS = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV}
 
-Functions = Mapping[str, Callable[[Node], Node]]
+
+class Function(Protocol):
+    """A function that the caller adds to those of every formula."""
+
+    arity: int
+
+    def __call__(self, *arguments: Node) -> Node: ...
+
+
+Functions = Mapping[str, Function]
 
 
 class UnknownNameError(InputError):
@@ -105,7 +115,7 @@ class _Parser:
         if node := self._names.get(name) or CONSTANTS.get(name):
             return node
         if name in FUNCTIONS or name in self._functions:
-            example = "t" if name in self._functions else "..."
+            example = "t" if name in self._functions and self._functions[name].arity == 1 else "..."
             raise self._error(f"'{name}' is a function, and lacks its argument", f"Write {name}({example}).")
         known = [*filter(NAME.fullmatch, self._names), *self._functions, "pi"]
         error = UnknownNameError(*self._error(*slips.unknown_name(name, known, "name")).args)
@@ -154,9 +164,11 @@ class _Parser:
 
     def _check_arguments(self, name: str, args: list[Node], commas: list[int]) -> None:
         any_number = name in ("min", "max")
-        if not (len(args) >= 2 if any_number else len(args) == (3 if name == "clip" else 1)):
-            wanted = "two or more arguments" if any_number else "3 arguments" if name == "clip" else "one argument"
-            remedy = slips.DECIMAL_COMMA if any(map(self._between_digits, commas)) else "Check its commas and brackets."
+        arity = self._functions[name].arity if name in self._functions else 3 if name == "clip" else 1
+        if not (len(args) >= 2 if any_number else len(args) == arity):
+            wanted = "two or more arguments" if any_number else f"{arity} arguments" if arity > 1 else "one argument"
+            remedy = slips.TABLE_ARGUMENTS if name in self._functions else "Check its commas and brackets."
+            remedy = slips.DECIMAL_COMMA if len(args) > arity and any(map(self._between_digits, commas)) else remedy
             raise self._error(f"{name} takes {wanted}, not {len(args)}", remedy)
         if any_number and len(args) > 2:
             # max(u, 0,5) is a valid call, and surely not the one that was meant.

@@ -6,6 +6,7 @@ from workbench.errors import alternatives
 from workbench.reading.spelling import NAME, NUMBER, quoted
 
 DECIMAL_COMMA = "Write decimals with a point, as in 0.5, and thousands without a separator."
+TABLE_ARGUMENTS = "A table of two columns takes one, and a grid or a table of three columns two. Check its 'columns'."
 CONTINUITY = (
     "The method needs continuous formulas: build them from abs, min and max, and replace a switch such as sign(v) "
     "by the steep ramp clip(v/slip, -1, 1) with a small slip."

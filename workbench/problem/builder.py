@@ -10,7 +10,7 @@ from workbench.problem import limits
 from workbench.problem.checks import Role, Stated, check
 from workbench.problem.constraints import is_integral, read_constraint, refuse_crossed, single_relations
 from workbench.problem.entry import Entry
-from workbench.problem.measured import ReadFile, read_measured
+from workbench.problem.measured.section import ReadFile, read_measured
 from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem, rate_symbol
 from workbench.problem.scope import Scope, constant_value
 from workbench.problem.writer import PROBLEM_FILE, problem_text
@@ -70,7 +70,8 @@ class _Builder:
     def problem(self, default_name: str, read_file: ReadFile) -> Problem:
         scope, named = self._scope, self._named
         self._define("parameters")
-        copies = read_measured(named["measured"], scope, read_file)
+        inputs = read_measured(named["measured"], scope, read_file)
+        copies = {name: each.copy for name, each in inputs.items() if each.copy}
         variables = {name: symbol(name) for name in (*named["dynamics"], *named["controls"])}
         variables |= {f"dot({state})": rate_symbol(state) for state in named["dynamics"]}
         scope.values |= variables
@@ -103,6 +104,7 @@ class _Builder:
             guess=self._guess(variables, horizon),
             parameters=parameters,
             files=files,
+            _tables={name: each.as_called(horizon) for name, each in inputs.items()},
         )
         check(problem, self._stated, on_path, self._root)
         files[PROBLEM_FILE] = problem_text(problem, self._sections["horizon"], named, relations, copies)

@@ -10,7 +10,7 @@ from workbench.arrays import Floats
 from workbench.problem.builder import build
 from workbench.problem.entry import Entry, add_once
 from workbench.problem.expression import Expression, as_expression
-from workbench.problem.measured import table_text
+from workbench.problem.measured.section import table_text
 from workbench.problem.model import Problem
 from workbench.problem.printer import Printable, Printer
 

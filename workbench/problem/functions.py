@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from workbench.arrays import Floats
 from workbench.errors import InputError
 from workbench.problem.expression import Expression, ExpressionArray, SymbolError, combine
-from workbench.problem.measured import measured_rows, table_text
+from workbench.problem.measured.section import measured_rows, table_text
 from workbench.reading.spelling import is_name, plain, quoted
 from workbench.reading.text_files import home_expanded, read_text
 

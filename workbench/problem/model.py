@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.calculus.graph import ZERO, Node, symbol
+from workbench.problem.measured.table import MeasuredTable
 
 # Names that no formula can spell, so that a state may be called `T`.
 TIME = symbol("<time>")
@@ -69,6 +70,11 @@ class Problem:
     parameters: Mapping[str, float] = field(default_factory=dict)
     # The texts that state the problem, by file name: `problem.yaml` with the parameters in force, and its tables.
     files: Mapping[str, str] = field(default_factory=dict)
+    _tables: Mapping[str, MeasuredTable] = field(default_factory=dict)  # the measured inputs, by name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A problem that was pickled before tables were kept lacks this field.
+        vars(self).update({"_tables": {}} | state)
 
     @property
     def has_cost(self) -> bool:

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from workbench.calculus.graph import Node, Op, constant, substitute
-from workbench.calculus.parser import CONSTANTS, FUNCTIONS, UnknownNameError, parse
+from workbench.calculus.parser import CONSTANTS, FUNCTIONS, Function, UnknownNameError, parse
 from workbench.calculus.slips import DECIMAL_COMMA
 from workbench.errors import InputError
 from workbench.problem import limits
@@ -27,7 +27,7 @@ class Scope:
 
     def __init__(self) -> None:
         self.values: dict[str, Node] = {"t": TIME, "T": HORIZON}
-        self.functions: dict[str, Callable[[Node], Node]] = {}
+        self.functions: dict[str, Function] = {}
         self._declared: dict[str, tuple[str, Entry]] = {}
         # For each node so far: its operations with shared parts written out.
         self._sizes: dict[Node, int] = {}

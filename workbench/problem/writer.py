@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from workbench.problem.entry import Entry
-from workbench.problem.measured import Copy
+from workbench.problem.measured.section import Copy
 from workbench.problem.model import Problem
 from workbench.problem.scope import formula_text, is_open
 from workbench.reading.spelling import plain
@@ -38,7 +38,7 @@ def problem_text(
     def intervals(key: str) -> list[str]:
         return section(key, {name: _interval(entry) for name, entry in named[key].items()})
 
-    measured = {name: copies[name].file_name if name in copies else _value(e) for name, e in named["measured"].items()}
+    measured = {name: copies[name].entry if name in copies else _value(e) for name, e in named["measured"].items()}
     lines = [
         *([f"description: {_scalar(problem.description)}"] if problem.description else []),
         f"name: {_scalar(problem.name)}",
@@ -65,6 +65,9 @@ def _interval(entry: Entry) -> str:
 
 
 def _value(entry: Entry, in_brackets: bool = False) -> str:
+    if isinstance(entry.value, dict):
+        pairs = (f"{plain(key).lower()}: {_value(item, True)}" for key, item in entry.value.items() if item.value)
+        return f"{{{', '.join(pairs)}}}"
     if isinstance(entry.value, list):
         return f"[{', '.join(_value(item, in_brackets=True) for item in entry.value)}]"
     return _scalar(plain(formula_text(entry)), in_brackets)

@@ -97,6 +97,9 @@ class Table:
             column = quoted(self._header[columns[position]]) if self._header else columns[position] + 1
             raise self._error(lines[place], f"In column {column}, {error}") from None
 
+    def texts(self, column: int) -> list[str]:
+        return [row[column].strip() if column < len(row) else "" for _, row in self._rows()]
+
     def _split_lines(self, text: str) -> list[str]:
         if text.count("\n") > MAX_LINES:
             raise InputError(f"{self.source} has more lines than the limit of {MAX_LINES:,}. Thin it out.")
