@@ -24,6 +24,7 @@ from benchmarks.verdicts.options import add_solver_options, solver_options
 from workbench.results.result import Result
 
 _ZERO_COST = 1e-6  # the absolute tolerance where the least cost is zero
+_JUDGE_SECONDS = 120.0
 _LAYOUT = "{:<30} {:<11} {:<8} {:>10} {:>8} {:>10} {:>6} {:>8} {:>8}  {}"
 _HEADER = ("problem", "status", "accepted", "cost error", "gap", "iterations", "cells", "seconds", "checking", "")
 
@@ -42,6 +43,11 @@ class Entry(NamedTuple):
         return math.isnan(self.cost) or error <= (self.tolerance if self.cost else _ZERO_COST)
 
 
+class Judge(NamedTuple):
+    path: Path
+    seconds: float
+
+
 class Row(NamedTuple):
     is_accepted: bool
     seconds: float
@@ -52,12 +58,13 @@ def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.verdicts.sets", description=__doc__.splitlines()[0])
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--judge", type=Path, help="the judge's Python file")
+    parser.add_argument("--judge-seconds", type=float, default=_JUDGE_SECONDS, help="its time limit for one control")
     parser.add_argument("--no-judge", action="store_true", help="take the workbench's own cost and errors on trust")
     parser.add_argument("--only", type=lambda text: set(text.split(",")), help="names of problems, such as a,b")
     add_solver_options(parser, max_seconds=None)
     arguments = parser.parse_args()
-    judge = None if arguments.no_judge else arguments.judge
-    if not (arguments.no_judge or (judge and judge.is_file())):
+    judge = None if arguments.no_judge else Judge(arguments.judge, arguments.judge_seconds)
+    if judge and not (judge.path and judge.path.is_file()):
         parser.error("give the judge's file with --judge, or --no-judge")
     try:
         entries = [entry for folder in arguments.folders for entry in _entries(folder)]
@@ -81,7 +88,7 @@ def _entries(folder: Path) -> Iterator[Entry]:
         yield Entry(folder / f"{row['problem']}.yaml", cost, tolerance, row["kind"] == "exact")
 
 
-def _try(entry: Entry, judge: Path | None, options: dict[str, Any]) -> Row:
+def _try(entry: Entry, judge: Judge | None, options: dict[str, Any]) -> Row:
     name = f"{entry.path.parent.name}/{entry.path.stem}"
     try:
         result = workbench.solve(entry.path, **options)
@@ -99,12 +106,14 @@ def _try(entry: Entry, judge: Path | None, options: dict[str, Any]) -> Row:
     return Row(not faults, result.seconds, check_seconds)
 
 
-def _faults(entry: Entry, result: Result, judge: Path | None) -> tuple[float, list[str]]:
+def _faults(entry: Entry, result: Result, judge: Judge | None) -> tuple[float, list[str]]:
     """The control's cost, and why it is not accepted."""
     try:
         score = _judged(entry, result, judge) if judge else _as_reported(result)
     except subprocess.CalledProcessError as error:
         return result.cost, [f"the judge failed: {' '.join(error.stderr.splitlines()[-1:])}"]
+    except subprocess.TimeoutExpired as error:
+        return result.cost, [f"judge timed out after {error.timeout:g} s"]
     wrong_cost = [] if entry.accepts(score["cost"]) else [f"the cost is {score['cost']:.9g}, not {entry.cost:.9g}"]
     return score["cost"], tolerances.breaches(score) + wrong_cost
 
@@ -113,10 +122,11 @@ def _as_reported(result: Result) -> dict[str, float]:
     return {name: getattr(result, name, 0.0) for name in ("cost", *tolerances.ERRORS)}
 
 
-def _judged(entry: Entry, result: Result, judge: Path) -> dict[str, float]:
+def _judged(entry: Entry, result: Result, judge: Judge) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, judge, entry.path, result.save(folder, plots=False) / "control.csv"]
-        return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+        command = [sys.executable, judge.path, entry.path, result.save(folder, plots=False) / "control.csv"]
+        answer = subprocess.run(command, capture_output=True, text=True, check=True, timeout=judge.seconds)
+        return json.loads(answer.stdout)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import LinearConstraint, minimize
 
 import workbench
-from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme
+from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme, SolverStart
 from workbench.banded.staged import solve_staged
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.graph import symbol
