@@ -1,12 +1,10 @@
 """`workbench repeat`: an earlier run once more, with its problem, components and settings."""
 
-import math
 from argparse import ArgumentParser
 
 from workbench.errors import InputError, alternatives
 
 _OPTIONS = ("out", "overwrite", "plots", "tracking", "plugins")
-_FIGURES = ("iterations", "cost", "endpoint_error", "path_error", "integral_error", "functional")
 
 
 def main(argv: list[str]) -> int:
@@ -19,6 +17,7 @@ def main(argv: list[str]) -> int:
     )
     arguments = parser.parse_args(argv)
 
+    from workbench.cli.repeat_report import differences
     from workbench.cli.single import exit_status, folder_for, run_single
     from workbench.experiments.composing.overrides import parse_override
     from workbench.experiments.job import Output
@@ -30,13 +29,5 @@ def main(argv: list[str]) -> int:
     output = Output.of(options)
     earlier, plan, provenance = repetition(arguments.run, options.get("plugins"))
     result = run_single(plan, provenance, folder_for(plan, output), output)
-    pairs = {name: (getattr(earlier, name), getattr(result, name)) for name in _FIGURES}
-    if not math.isnan(earlier.gap):  # A run that was stored without one has nothing to differ from.
-        pairs["gap"] = earlier.gap, result.gap
-    changes = [
-        f"{name} was {before!r} and is {now!r}"
-        for name, (before, now) in pairs.items()
-        if before != now and not (math.isnan(before) and math.isnan(now))
-    ]
-    print(f"The numbers differ: {'; '.join(changes)}." if changes else "The numbers are the same as before.")
+    print(differences(earlier, result, plan.configuration.settings.stop))
     return exit_status(result)

@@ -29,15 +29,18 @@ def main(argv: list[str]) -> int:
 
     from workbench.cli.verify_report import report
 
-    problem, stop = _demands(arguments.problem.removeprefix("problem="), arguments.options)
+    problem, stop = _demands(arguments.problem.removeprefix("problem="), arguments.options, arguments.control)
     return report(problem, arguments.control, stop, arguments.json)
 
 
-def _demands(source: str, options: list[str]) -> tuple[Problem, Stop]:
+def _demands(source: str, options: list[str], control: str) -> tuple[Problem, Stop]:
+    from workbench.cli.verify_gap import gap_asked_of
     from workbench.experiments.job import Job
 
     parameters: dict[str, Any] = {}
     config: dict[str, Any] = {"problem": {"name": source, "parameters": parameters}, "stop": {}}
+    if gap := gap_asked_of(control):
+        config["stop"]["gap"] = gap
     for option in options:
         # Hydra is slow to import, and only some arguments need it.
         from workbench.experiments.composing.overrides import parse_override

@@ -2,13 +2,16 @@
 
 import math
 import sys
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import yaml
 
 from workbench.descent.settings import Stop
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.reading.text_files import home_expanded
 from workbench.results.verdict import gap_in_words
 from workbench.verification.verifier import Finding, Verifier
 
@@ -21,6 +24,18 @@ class GapReport(NamedTuple):
 
 def no_gap(reason: str) -> GapReport:
     return GapReport(f"There is no gap, since {reason}.")
+
+
+def gap_asked_of(source: str) -> float | None:
+    """The `stop.gap` of the run in this folder, or its method's if it had none. A table has none."""
+    with suppress(OSError, ValueError, TypeError, AttributeError, KeyError, yaml.YAMLError):
+        config = yaml.safe_load((home_expanded(source) / "config.yaml").read_bytes())
+        # Only a folder needs the tracking's modules.
+        from workbench.experiments.tracking import schema, versions
+
+        stated = schema.parameters(config)
+        return Stop(gap=float((stated | versions.added_settings(stated))["stop.gap"])).gap
+    return None
 
 
 def measure_gap(problem: Problem, control: Control, stop: Stop) -> GapReport:

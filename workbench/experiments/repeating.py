@@ -15,6 +15,7 @@ from workbench.experiments.job import Job
 from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.provenance import Provenance, describe
 from workbench.experiments.tracking.store import masked, open_store, reporting
+from workbench.experiments.tracking.versions import added_settings
 from workbench.reading.text_files import home_expanded
 from workbench.results.loading import load_result
 from workbench.results.result import Result
@@ -68,12 +69,13 @@ def _from_folder(folder: Path, plugins: Sequence[str] | None) -> Repetition:
     labels = {"paper": before.parameters.get("paper")} if before else {}
     now = describe(plan.problem, plan.configuration.record, plan.warm_start, labels)
     if before:
-        _warn_of_changes(before.tags, now.tags)
+        _warn_of_changes(before.tags, now.tags, added_settings(before.parameters))
     return Repetition(earlier, plan, replace(now, name=f"{(before or now).name} (repeated)"))
 
 
-def _warn_of_changes(before: dict[str, str], now: dict[str, str]) -> None:
-    changes = []
+def _warn_of_changes(before: dict[str, str], now: dict[str, str], added: dict[str, str]) -> None:
+    settings = ", ".join(f"{key}={value}" for key, value in added.items())
+    changes = [f"the run was made by a version of the workbench that lacked {settings}"] if added else []
     for tag in (tag for tag in before if before[tag] != now.get(tag, before[tag])):
         if tag.startswith(schema.SOURCE):
             changes.append(f"the code of the {tag.removeprefix(schema.SOURCE)} has changed")

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import geometric_mean
 
+from workbench.descent.status import Status
 from workbench.errors import InputError, alternatives
 from workbench.experiments.comparison.labels import grouped, problem_labels, solver_labels
 from workbench.experiments.comparison.ranking import Duel, Entry, Quality, duel, excesses, ranked, same_answer
 from workbench.experiments.comparison.selection import UNFINISHED, Selection
+from workbench.experiments.comparison.updating import of_other_versions, updated
 from workbench.experiments.tracking import schema
 
 _STEADY_SECONDS = 0.1
@@ -92,7 +94,15 @@ class Study:
         unfinished = sum(run.status == UNFINISHED for run in runs)
         repeats = len(runs) - sum(map(len, self.entries.values()))
         fleeting = len(self.solvers) > 1 and any(run.figure("seconds") < _STEADY_SECONDS for run in runs)
+        older = of_other_versions(runs)
+        unchecked = sum(run.status == Status.SOLVED and "gap" not in run.metrics for run in older)
         cautions = {
+            f"Another version of the workbench made {len(older)} of the runs, and counts as the same solver.": (
+                0 < len(older) < len(runs)
+            ),
+            f"{unchecked} of the `solved` verdicts came with no gap and may be wrong; `workbench repeat` gives it.": (
+                unchecked
+            ),
             f"Some runs took under {_STEADY_SECONDS} s, and times that short vary much from run to run.": fleeting,
             f"The runs come from {len(machines)} machines, so their times may not compare.": len(machines) > 1,
             f"{unfinished} of the runs are still going, or were killed; they have no figures.": unfinished,
@@ -104,7 +114,9 @@ class Study:
 def arrange(selection: Selection, baseline: str | None) -> Study:
     runs = selection.runs
     swept = [key for sweep in selection.sweeps for key in json.loads(sweep.tags.get(schema.SWEPT, "[]"))]
-    problem_of, solver_of = problem_labels(runs), solver_labels(runs, swept)
+    alike = updated(runs)
+    problem_of, labels = problem_labels(runs), solver_labels(alike, swept)
+    solver_of = {run: labels[stand_in] for run, stand_in in zip(runs, alike, strict=True)}
     ranking = {}
     for problem, rivals in grouped(runs, problem_of.__getitem__).items():
         judged = zip(rivals, excesses(rivals), strict=True)

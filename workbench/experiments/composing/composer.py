@@ -25,7 +25,7 @@ from workbench.components.hooks import KINDS
 from workbench.components.registry import registry
 from workbench.descent.settings import Settings
 from workbench.errors import InputError, alternatives
-from workbench.experiments.composing.config_groups import drop_stale_settings, store_options
+from workbench.experiments.composing.config_groups import drop_stale_settings, settle_gap, store_options
 from workbench.experiments.composing.overrides import Override, literal, parse_override, quoted
 from workbench.experiments.composing.user_configs import BUILT_IN, PRESETS, PRIMARY, UserConfigs, refuse_shadowed
 from workbench.experiments.job import Job, Output
@@ -101,6 +101,8 @@ class Composer(ConfigLoaderImpl):
             with explaining(f"Cannot read {override}"), open_dict(config):
                 _set_value(config, override)
                 config.hydra.overrides.task.append(literal(str(override)))
+        with explaining():
+            settle_gap(config)
         return config
 
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:

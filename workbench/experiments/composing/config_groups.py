@@ -9,7 +9,7 @@ import yaml
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from workbench.components.configuration import configure, preset
+from workbench.components.configuration import configure, method_for, preset
 from workbench.components.hooks import KINDS, Component
 from workbench.components.registry import registry
 from workbench.descent.settings import Settings
@@ -20,7 +20,9 @@ from workbench.problem.source import ProblemFile
 def store_options() -> None:
     """Fill Hydra's ConfigStore, with plain data only: it travels to workers that have not loaded any plugin yet."""
     store = ConfigStore.instance()
-    store.store("workbench_settings", {**asdict(Output()), "plugins": [], **asdict(Settings())}, package="_global_")
+    settings = {**asdict(Output()), "plugins": [], **asdict(Settings())}
+    settings["stop"]["gap"] = "???"  # for `settle_gap`
+    store.store("workbench_settings", settings, package="_global_")
     for kind in KINDS:
         for component in registry().of_kind(kind):
             store.store(component.name, _options(component), group=kind, provider=component.package)
@@ -48,6 +50,16 @@ def _is_plain(value: object) -> bool:
     if type(value) is list or type(value) is tuple:
         return all(map(_is_plain, value))
     return value is None or type(value) in (bool, int, float, str)
+
+
+def settle_gap(config: DictConfig) -> None:
+    """Where nothing names `stop.gap`, a user's own method has that of the built-in one that suits its direction."""
+    stop = config.get("stop")
+    if isinstance(stop, DictConfig) and OmegaConf.is_missing(stop, "gap"):
+        method = config.hydra.runtime.choices.get("method")
+        if not is_built_in("method", method):
+            method = method_for(config.get("direction"))
+        stop.gap = preset("method", method).get("stop", {}).get("gap", Settings().stop.gap)
 
 
 def drop_stale_settings(config: DictConfig) -> None:

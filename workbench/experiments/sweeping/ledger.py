@@ -5,7 +5,7 @@ import time
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.logbook import Entry, log_folder, search
 from workbench.experiments.tracking.provenance import Provenance, command_tags, write_json
 from workbench.experiments.tracking.store import Store
+from workbench.experiments.tracking.versions import successors
 from workbench.results.destination import SUMMARY
 from workbench.results.loading import load_result
 
@@ -46,6 +47,7 @@ class Ledger:
     """`jobs` are the folders of this sweep's jobs, in order.
 
     `owners` has the fingerprint of each of them, and of each that an earlier sweep has left in the same place.
+    `renamed` leads from the fingerprints that another version of the workbench gave them to today's.
     """
 
     name: str
@@ -53,6 +55,7 @@ class Ledger:
     jobs: list[str]
     owners: dict[str, str]
     began: float = field(default_factory=time.time)
+    renamed: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: Path) -> "Ledger | None":
@@ -65,9 +68,22 @@ class Ledger:
     def write(self, folder: Path) -> None:
         write_json(folder / FILE, asdict(self))
 
+    def current(self, fingerprint: str) -> str:
+        return self.renamed.get(fingerprint, fingerprint)
+
+    def inherited(self, members: Sequence[Member], folder: Path) -> "Ledger":
+        """This ledger with today's fingerprints for those of the `members` that another version ran."""
+        stored = {job: found for job in self.owners if (found := self._provenance(folder, job))}
+        renamed = successors(stored.values(), (member.provenance for member in members))
+        taken = {job: renamed[run.fingerprint] for job, run in stored.items() if run.fingerprint in renamed}
+        return replace(self, owners=self.owners | taken, renamed=self.renamed | renamed)
+
+    def _provenance(self, folder: Path, job: str) -> Provenance | None:
+        found = Provenance.read(folder / job)
+        return found if found and self.current(found.fingerprint) == self.owners[job] else None
+
     def outcome(self, folder: Path, job: str) -> Outcome | None:
-        provenance = Provenance.read(folder / job)
-        if provenance is None or provenance.fingerprint != self.owners[job]:
+        if (provenance := self._provenance(folder, job)) is None:
             return None
         if schema.STATUS in provenance.tags:
             return Outcome(provenance, {tag: provenance.tags[tag] for tag in (schema.STATUS, schema.MESSAGE)})
@@ -88,6 +104,10 @@ def draw_up(members: Sequence[Member], folder: Path, earlier: Ledger | None) -> 
     vacant: dict[str, list[str]] = {}
     for name, fingerprint in owners.items():
         vacant.setdefault(fingerprint, []).append(name)
+    wanted = {member.provenance.fingerprint for member in members}
+    # A job that left nothing cannot be recognised, and need not keep its name from a job of this sweep.
+    for name in [name for name in owners if owners[name] not in wanted and not (folder / name).exists()]:
+        del owners[name]
     jobs = []
     for member in members:
         if own := vacant.get(member.provenance.fingerprint):
@@ -99,17 +119,19 @@ def draw_up(members: Sequence[Member], folder: Path, earlier: Ledger | None) -> 
         jobs.append(next(n for n in names if n not in owners and not (earlier and (folder / n).exists())))
         owners[jobs[-1]] = member.provenance.fingerprint
     if earlier and sorted(jobs) == sorted(earlier.jobs):
-        return Ledger(earlier.name, earlier.tags, jobs, owners, earlier.began)
+        return replace(earlier, jobs=jobs, owners=owners)
     swept = list(members[0].differences)
     tags = {schema.KIND: schema.SWEEP, schema.SWEPT: json.dumps(swept), schema.TOKEN: uuid.uuid4().hex}
-    return Ledger(f"sweep of {', '.join(swept) or members[0].provenance.name}", tags | command_tags(), jobs, owners)
+    name = f"sweep of {', '.join(swept) or members[0].provenance.name}"
+    return Ledger(name, tags | command_tags(), jobs, owners, renamed=earlier.renamed if earlier else {})
 
 
 def latest_alike(members: Sequence[Member]) -> Path | None:
     """The folder under `RUNS` of the sweep that shares the most jobs with this one; of several, the latest."""
     wanted = {member.provenance.fingerprint for member in members}
     ledgers = {file.parent: Ledger.read(file.parent) for file in RUNS.glob(f"*/{FILE}")}
-    ranked = [(len(wanted & set(found.owners.values())), found.began, at) for at, found in ledgers.items() if found]
+    known = {at: found.inherited(members, at) for at, found in ledgers.items() if found}
+    ranked = [(len(wanted & set(found.owners.values())), found.began, at) for at, found in known.items()]
     shared, _, folder = max(ranked, default=(0, 0.0, None))
     return folder if shared else None
 
@@ -128,14 +150,14 @@ def reconcile(store: Store, ledger: Ledger, folder: Path, parent: str) -> list[s
     # A job that is reused may have had another place in the sweep that ran it.
     ended = {job: found.provenance.numbered(place) for place, (job, found) in enumerate(outcomes.items()) if found}
     places = {provenance.tags[schema.TOKEN]: provenance.tags[schema.JOB] for provenance in ended.values()}
-    fingerprints = {provenance.fingerprint for provenance in ended.values()}
+    fingerprints = {ledger.current(provenance.fingerprint) for provenance in ended.values()}
     whole = {}
     for token, run in children.items():
         if token in places and schema.STATUS in run.data.tags:
             whole[token] = run.info.run_id
             if run.data.tags.get(schema.JOB) != places[token]:
                 store.client.set_tag(run.info.run_id, schema.JOB, places[token])
-        elif run.data.tags.get(schema.FINGERPRINT) in fingerprints:
+        elif ledger.current(run.data.tags.get(schema.FINGERPRINT)) in fingerprints:
             store.client.delete_run(run.info.run_id)  # An earlier or unfinished attempt; MLflow can restore it.
         elif schema.STATUS not in run.data.tags:
             Entry(store, run.info.run_id, 0.0).close(Status.INTERRUPTED, "Killed before it could save a result.")

@@ -126,7 +126,7 @@ def _folder(members: Sequence[Member], output: Output) -> Path:
 
 def _ledger(members: Sequence[Member], folder: Path, output: Output) -> Ledger:
     earlier = Ledger.read(folder) if output.resume else None
-    ledger = ledgers.draw_up(members, folder, earlier)
+    ledger = ledgers.draw_up(members, folder, earlier and earlier.inherited(members, folder))
     for member, job in zip(members, ledger.jobs, strict=True):
         own = earlier is not None and job in earlier.owners
         check_folder(folder / job, member.problem, replace(output, overwrite=output.overwrite or own))
@@ -146,7 +146,21 @@ def _missing(members: Sequence[Member], ledger: Ledger, folder: Path, output: Ou
                 (folder / job / provenances.FILE).unlink(missing_ok=True)
     if output.resume:
         _log.info("Resuming in %s: %d of %d jobs are left to run.", folder, len(missing), len(members))
+        _warn_of_older_results(ledger, folder, missing)
     return missing
+
+
+def _warn_of_older_results(ledger: Ledger, folder: Path, missing: Sequence[int]) -> None:
+    kept = (ledger.outcome(folder, ledger.jobs[number]) for number in set(range(len(ledger.jobs))) - set(missing))
+    older = [outcome.summary for outcome in kept if outcome and outcome.provenance.fingerprint in ledger.renamed]
+    if older:
+        unchecked = any("gap" not in summary for summary in older)
+        _log.warning(
+            "Another version of the workbench made %d of the results that are kept.%s To run every job again, give "
+            "overwrite=true in place of resume=true.",
+            len(older),
+            " It measured no gap, so its `solved` may be wrong: `workbench verify` gives the gap." * unchecked,
+        )
 
 
 def _open(logged: Logged, ledger: Ledger, on_cluster: bool) -> None:

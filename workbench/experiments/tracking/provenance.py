@@ -26,8 +26,9 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 
 FILE = "provenance.json"
+WORKBENCH = "quasidiff-workbench"
 
-_PACKAGES = ("quasidiff-workbench", "numpy", "scipy", "numba", "hydra-core", "mlflow")
+_PACKAGES = (WORKBENCH, "numpy", "scipy", "numba", "hydra-core", "mlflow")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def describe(
     tags = {schema.KIND: schema.RUN, schema.DESCRIPTION: problem.description}
     tags |= {schema.PROBLEM_DIGEST: digest(dict(problem.files))} | _package_tags(record)
     sources = [_source_digest(file) for file in record.get("plugins", ())]
-    tags[schema.FINGERPRINT] = digest([parameters, tags, start, sources, _version(_PACKAGES[0])])
+    tags[schema.FINGERPRINT] = digest([parameters, tags, start, sources, _version(WORKBENCH)])
     return Provenance(f"{problem.name} {record.get('method')}", parameters, tags | command_tags(), start).begun_here()
 
 
