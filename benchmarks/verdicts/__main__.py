@@ -1,6 +1,6 @@
 """Count the workbench's true and false verdicts on generated problems. Exits with 1 if any is false.
 
-python -m benchmarks.verdicts quadratic piecewise planted --seeds 0:300
+python -m benchmarks.verdicts quadratic piecewise planted storage --seeds 0:300
 """
 
 import argparse

@@ -18,11 +18,12 @@ class Constraint(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A function of time, linear between its rows."""
+    """A function of time, linear between its rows unless it is stepped."""
 
     times: Floats
     values: Floats
     unit_of: str | None = None  # the state or control whose unit it shares
+    is_stepped: bool = False  # a row's value holds up to the next row
 
 
 @dataclass

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from benchmarks.verdicts import piecewise, planted, quadratic
 from benchmarks.verdicts.case import Case
+from benchmarks.verdicts.storage import family as storage
 
 FAMILIES: dict[str, Callable[[int], Case]] = {
     "quadratic": quadratic.case,
     "piecewise": piecewise.case,
     "planted": planted.case,
+    "storage": storage.case,
 }
 
 

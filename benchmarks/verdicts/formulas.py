@@ -1,6 +1,6 @@
 """A draft's formulas, evaluated by Python. They are this package's own text, never a user's."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial, reduce
 from types import CodeType
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
-from benchmarks.verdicts.draft import Draft, Floats
+from benchmarks.verdicts.draft import Draft, Floats, Table
 
 _ON_ARRAYS = {
     "abs": np.abs,
@@ -24,8 +24,18 @@ def compiled(formula: str) -> CodeType:
     return compile(formula.replace("^", "**") or "0", "<formula>", "eval")
 
 
-def tables_of(draft: Draft) -> dict[str, Any]:
-    return {name: partial(np.interp, xp=table.times, fp=table.values) for name, table in draft.tables.items()}
+def tables_of(draft: Draft, within: Floats | float | None = None) -> dict[str, Any]:
+    """Stepped tables are read at `within` if it is given, which settles the side of a jump."""
+    return {name: _function(table, within) for name, table in draft.tables.items()}
+
+
+def _function(table: Table, within: Floats | float | None) -> Callable[[Any], Any]:
+    def held(times: Any) -> Any:
+        return table.values[np.maximum(table.times.searchsorted(times, "right") - 1, 0)]
+
+    if not table.is_stepped:
+        return partial(np.interp, xp=table.times, fp=table.values)
+    return held if within is None else partial(lambda value, _: value, held(within))
 
 
 def evaluate(formula: str, names: Mapping[str, Any]) -> Any:

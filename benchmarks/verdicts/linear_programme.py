@@ -1,7 +1,7 @@
 """The optimum of a convex piecewise-linear draft on a grid, by HiGHS.
 
 Controls are constant on a cell and the steps are exact. Formulas with a control are read at the middles of the cells
-and the others at the nodes, so the error falls with the square of the cells' width.
+and the others at the nodes, on both sides of a jump, so the error falls with the square of the cells' width.
 """
 
 import re
@@ -90,10 +90,11 @@ class _Programme:
         return csr_array((np.concatenate(entries), places), (count, len(self.bounds))), np.concatenate(constants)
 
 
-def least_cost(draft: Draft, cells: int) -> float | None:
+def least_cost(draft: Draft, nodes: Floats) -> float | None:
     """None where HiGHS finds no optimum. The rows of the tables must lie on the grid."""
-    programme, width, tables = _Programme(), draft.horizon[0] / cells, tables_of(draft)
-    nodes = np.linspace(0, draft.horizon[0], cells + 1)
+    programme, widths, cells = _Programme(), np.diff(nodes), len(nodes) - 1
+    middles = nodes[1:] - widths / 2
+    tables = tables_of(draft, middles)
     states = {name: programme.unknowns(cells + 1) for name in draft.dynamics}
     controls = {name: _Affine([(programme.unknowns(cells, limits), 1.0)]) for name, limits in draft.controls.items()}
     for name, columns in states.items():
@@ -104,34 +105,47 @@ def least_cost(draft: Draft, cells: int) -> float | None:
         return {name: _Affine([(columns[points], 1.0)]) for name, columns in states.items()}
 
     before, after = states_at(slice(-1)), states_at(slice(1, None))
-    data = [table(nodes) for table in tables.values()]
-    known = [*before.values(), *controls.values(), *(each[:-1] for each in data), 1.0]
-    known += [*[0.0] * len(controls), *(np.diff(each) / width for each in data), 0.0]
-    for state, row in zip(after.values(), exact_step(*linear_system(draft), width), strict=False):
-        programme.zero.append((state - sum(value * c for c, value in zip(row, known, strict=True) if c)) * (1 / width))
+    data = [(table(nodes[:-1]), table(nodes[1:])) for table in tables.values()]
+    known = [*before.values(), *controls.values(), *(first for first, _ in data), 1.0]
+    known += [*[0.0] * len(controls), *((last - first) / widths for first, last in data), 0.0]
+    for state, row in zip(after.values(), _steps(draft, widths), strict=True):
+        reached = sum(value * c for c, value in zip(row, known, strict=True) if c.any())
+        programme.zero.append((state - reached) * (1 / widths))
 
-    functions = {**tables, "max": programme.maximum, "abs": lambda value: programme.maximum(value, -value)}
-    at_nodes = {**functions, **states_at(slice(None)), "t": nodes}
-    at_middles = {**functions, **controls, "t": nodes[1:] - width / 2}
+    functions = {"max": programme.maximum, "abs": lambda value: programme.maximum(value, -value)}
+    at_nodes = {**functions, **tables_of(draft), **states_at(slice(None)), "t": nodes}
+    at_middles = {**functions, **tables, **controls, "t": middles}
     at_middles |= {name: 0.5 * (before[name] + after[name]) for name in states}
 
-    def along(formula: str) -> _Affine:
-        return evaluate(formula, at_nodes if controls.keys().isdisjoint(re.findall(r"\w+", formula)) else at_middles)
+    at_sides = [{**at_middles, **before, "t": nodes[:-1]}, {**at_middles, **after, "t": nodes[1:]}]
+    stepped = {name for name, table in draft.tables.items() if table.is_stepped}
+
+    def along(formula: str) -> list[_Affine]:
+        words = re.findall(r"\w+", formula)
+        if not controls.keys().isdisjoint(words):
+            return [evaluate(formula, at_middles)]
+        return [evaluate(formula, names) for names in ([at_nodes] if stepped.isdisjoint(words) else at_sides)]
 
     def integral(formula: str) -> _Affine:
-        values = along(formula)
-        weights = np.full(values.points, width)
-        weights[[0, -1]] /= 1 if values.points == cells else 2
-        weighted = values * weights
+        readings = along(formula)
+        weights = widths if readings[0].points == cells else np.convolve(widths, [0.5, 0.5])
+        weighted = sum(readings) * (weights / len(readings))
         # The first term sets the number of rows to one, and every later entry then falls into that row.
         return _Affine([(np.zeros(1, np.int64), 0.0), *weighted.terms], weighted.constant.sum())
 
     for left, relation, right in draft.path:
         excess = along(f"{right} - ({left})" if relation == ">=" else f"{left} - ({right})")
-        (programme.zero if relation == "==" else programme.not_positive).append(excess)
+        (programme.zero if relation == "==" else programme.not_positive).extend(excess)
     programme.not_positive += [integral(integrand) - most for integrand, most in draft.budgets]
     cost = sum(map(integral, _summands(draft.running)))
     return programme.minimum_of(cost + evaluate(draft.final, functions | states_at(slice(-1, None))))
+
+
+def _steps(draft: Draft, widths: Floats) -> Floats:
+    """The exact step over each cell, with the cells last. Few of the widths differ by more than rounding."""
+    system, inputs = linear_system(draft)
+    _, firsts, kinds = np.unique(np.log(widths).round(10), return_index=True, return_inverse=True)
+    return np.stack([exact_step(system, inputs, width)[: len(system)] for width in widths[firsts]], axis=-1)[..., kinds]
 
 
 def _summands(formula: str) -> list[str]:

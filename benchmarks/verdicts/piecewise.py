@@ -213,11 +213,11 @@ def _draw(kind: str, random: Generator) -> tuple[Draft, Reference] | None:
     for name in limits:
         _LIMITS[name](draft, planted, random)
     draft = replace(draft, kind=", ".join([f"{draft.kind} {kind}", *limits]))
-    coarse = least_cost(draft, _COARSE)
+    coarse = least_cost(draft, np.linspace(0, draft.horizon[0], _COARSE + 1))
     # Where the cost's terms nearly cancel, the known control shows how large they are.
     if coarse is None or abs(coarse) < _LEAST_COST * max(1, abs(replay(draft, *control).cost)):
         return None
-    fine = least_cost(draft, _FINE)
+    fine = least_cost(draft, np.linspace(0, draft.horizon[0], _FINE + 1))
     if fine is None or abs(fine - coarse) > _MOST_DISAGREEMENT * abs(fine):
         return None
     return draft, Reference(fine, abs(fine - coarse) + _LEAST_UNCERTAINTY * abs(fine), is_optimum=True)

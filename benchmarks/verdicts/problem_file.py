@@ -17,7 +17,8 @@ def problem_file(draft: Draft, variations: Variations, description: str) -> str:
 
     def rows(name: str) -> str:
         pairs = zip(draft.tables[name].times * units.time, draft.tables[name].values * units.unit[name], strict=True)
-        return f"[{', '.join(f'[{number(time)}, {number(value)}]' for time, value in pairs)}]"
+        text = f"[{', '.join(f'[{number(time)}, {number(value)}]' for time, value in pairs)}]"
+        return f"{{between: steps, rows: {text}}}" if draft.tables[name].is_stepped else text
 
     def budget(integrand: str, most: float) -> str:
         unit = units.of_budget(integrand)

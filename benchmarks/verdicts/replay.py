@@ -12,21 +12,25 @@ from benchmarks.verdicts.draft import Draft, Floats
 from benchmarks.verdicts.formulas import compiled, evaluate, exact_step, linear_system, tables_of
 
 _SAMPLES = 8192  # over the horizon; the quadrature's error at a kink falls with their square
+_SLIVER = 1e-9  # of the horizon: a control's jump may be this far from the jump in a table that it answers
 _ON_FLOATS = {
     "clip": lambda value, low, high: min(max(value, low), high),
     **{name: getattr(math, name) for name in ("sin", "cos", "tanh", "sqrt")},
 }
 
+_Samples = tuple[Floats, Floats, Floats, Floats, list[float]]  # as in a `Replay`, and then the integrals
+
 
 class Replay(NamedTuple):
     times: Floats
+    middles: Floats  # of the piece that each time belongs to
     states: Floats  # (states, times)
     controls: Floats  # (controls, times)
     cost: float
     spent: list[float]  # of each budget
 
     def along(self, draft: Draft, formula: str) -> Floats:
-        return evaluate(formula, _names(draft, self.times, self.states, self.controls)) + 0 * self.times
+        return evaluate(formula, _names(draft, self.times, self.middles, self.states, self.controls)) + 0 * self.times
 
 
 class _Piece(NamedTuple):
@@ -37,6 +41,10 @@ class _Piece(NamedTuple):
     control: Floats
     slope: Floats
 
+    @property
+    def middle(self) -> float:
+        return self.start + self.duration / 2
+
     def at(self, times: Floats) -> Floats:
         return self.control[:, None] + self.slope[:, None] * (times - self.start)
 
@@ -44,9 +52,19 @@ class _Piece(NamedTuple):
 def replay(draft: Draft, times: Floats, values: Floats) -> Replay:
     """The control is linear between rows, and a repeated time marks a jump."""
     integrate = _step_exactly if draft.is_linear else _integrate
-    samples, states, controls, integrals = integrate(draft, list(_pieces(draft, times, values)), float(times[-1]))
+    pieces = list(_pieces(draft, _snapped(draft, times), values))
+    samples, middles, states, controls, integrals = integrate(draft, pieces, float(times[-1]))
     final = evaluate(draft.final, dict(zip(draft.dynamics, states[:, -1], strict=True), T=times[-1]))
-    return Replay(samples, states, controls, float(integrals[0] + final), integrals[1:])
+    return Replay(samples, middles, states, controls, float(integrals[0] + final), integrals[1:])
+
+
+def _snapped(draft: Draft, times: Floats) -> Floats:
+    """A change of units rounds a time, which would leave a control on the wrong side of a jump for an instant."""
+    for table in draft.tables.values():
+        if table.is_stepped:
+            nearest = table.times[((table.times[1:] + table.times[:-1]) / 2).searchsorted(times)]
+            times = np.where(np.abs(times - nearest) <= _SLIVER * times[-1], nearest, times)
+    return times
 
 
 def _pieces(draft: Draft, times: Floats, values: Floats) -> Iterator[_Piece]:
@@ -57,21 +75,21 @@ def _pieces(draft: Draft, times: Floats, values: Floats) -> Iterator[_Piece]:
         yield _Piece(start, end - start, values[row] + slope * (start - times[row]), slope)
 
 
-def _names(draft: Draft, times: Floats, states: Floats, controls: Floats) -> dict[str, Any]:
+def _names(draft: Draft, times: Floats, middles: Floats, states: Floats, controls: Floats) -> dict[str, Any]:
     variables = zip([*draft.dynamics, *draft.controls], [*states, *controls], strict=True)
-    return {**tables_of(draft), **dict(variables), "t": times}
+    return {**tables_of(draft, middles), **dict(variables), "t": times}
 
 
 def _integrands(draft: Draft) -> list[str]:
     return [draft.running or "0", *(integrand for integrand, _ in draft.budgets)]
 
 
-def _step_exactly(draft: Draft, pieces: list[_Piece], horizon: float) -> tuple[Floats, Floats, Floats, list[float]]:
+def _step_exactly(draft: Draft, pieces: list[_Piece], horizon: float) -> _Samples:
     system, inputs = linear_system(draft)
     density = max(_SAMPLES / horizon, 4 * np.abs(np.linalg.eigvals(system)).max())
-    state, tables = np.array(list(draft.start.values())), tables_of(draft).values()
-    parts = []
+    state, parts = np.array(list(draft.start.values())), []
     for piece in pieces:
+        tables = tables_of(draft, piece.middle).values()
         doublings = math.ceil(math.log2(max(16, density * piece.duration)))
         times = piece.start + np.linspace(0, piece.duration, 2**doublings + 1)
         first, last = (np.array([table(time) for table in tables]) for time in times[[0, -1]])
@@ -82,10 +100,12 @@ def _step_exactly(draft: Draft, pieces: list[_Piece], horizon: float) -> tuple[F
             columns, step = np.hstack([columns, step @ columns]), step @ step
         state = (exact_step(system, inputs, piece.duration) @ columns[:, 0])[: len(state)]
         states = np.column_stack([columns[: len(state)], state])
-        parts.append((times, states, piece.at(times), spacing * _boole_weights(2**doublings)))
-    times, states, controls, weights = map(np.hstack, zip(*parts, strict=True))
-    names = _names(draft, times, states, controls)
-    return times, states, controls, [float(np.sum(weights * evaluate(each, names))) for each in _integrands(draft)]
+        weights = spacing * _boole_weights(2**doublings)
+        parts.append((times, np.full_like(times, piece.middle), states, piece.at(times), weights))
+    times, middles, states, controls, weights = map(np.hstack, zip(*parts, strict=True))
+    names = _names(draft, times, middles, states, controls)
+    integrals = [float(np.sum(weights * evaluate(each, names))) for each in _integrands(draft)]
+    return times, middles, states, controls, integrals
 
 
 def _boole_weights(steps: int) -> Floats:
@@ -94,11 +114,12 @@ def _boole_weights(steps: int) -> Floats:
     return weights * 2 / 45
 
 
-def _integrate(draft: Draft, pieces: list[_Piece], horizon: float) -> tuple[Floats, Floats, Floats, list[float]]:
+def _integrate(draft: Draft, pieces: list[_Piece], horizon: float) -> _Samples:
     count, integrands = len(draft.dynamics), _integrands(draft)
     arguments = ", ".join(["t", *draft.dynamics, *draft.controls])
     function = f"lambda {arguments}: [{', '.join([*draft.dynamics.values(), *integrands])}]"
-    formulas = eval(compiled(function), _ON_FLOATS | tables_of(draft))
+    names = dict(_ON_FLOATS)
+    formulas = eval(compiled(function), names)
 
     def rates(time: float, values: Floats, piece: _Piece) -> list[float]:
         return formulas(time, *values[:count].tolist(), *(piece.control + piece.slope * (time - piece.start)).tolist())
@@ -108,10 +129,11 @@ def _integrate(draft: Draft, pieces: list[_Piece], horizon: float) -> tuple[Floa
     values, parts = np.array([*draft.start.values(), *[0.0] * len(integrands)]), []
     for piece in pieces:
         times = piece.start + np.linspace(0, piece.duration, max(5, int(_SAMPLES * piece.duration / horizon)))
+        names.update(tables_of(draft, piece.middle))
         solution = solve_ivp(rates, times[[0, -1]], values, args=(piece,), **accuracy)
         if not solution.success:
             raise ArithmeticError(f"the integration stopped at t = {solution.t[-1]:.6g}: {solution.message}")
         values = solution.y[:, -1]
-        parts.append((times, solution.sol(times)[:count], piece.at(times)))
-    times, states, controls = map(np.hstack, zip(*parts, strict=True))
-    return times, states, controls, values[count:].tolist()
+        parts.append((times, np.full_like(times, piece.middle), solution.sol(times)[:count], piece.at(times)))
+    times, middles, states, controls = map(np.hstack, zip(*parts, strict=True))
+    return times, middles, states, controls, values[count:].tolist()

@@ -1,0 +1,1 @@
+"""Batteries, reservoirs, tanks and houses on stepped prices, between stepped floors and ceilings."""
