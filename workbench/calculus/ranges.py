@@ -57,7 +57,8 @@ def typical(values: Range) -> float:
 
 def _looked_up(node: Node, argument: Range) -> Range:
     first, last = node.payload.breaks.searchsorted(argument, "right")
-    return (float(node.payload.values[first]),) * 2 if first == last else ANY
+    values = node.payload.values[first : last + 1]
+    return (float(values.min()), float(values.max())) if len(values) else ANY
 
 
 def _operated(op: Op, args: list[Range]) -> Range:

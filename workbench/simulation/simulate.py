@@ -18,6 +18,7 @@ from workbench.simulation.scales import inputs_of
 from workbench.simulation.stepper import Passage, Pieces, integrate
 from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
+from workbench.simulation.timed_kinks import INSET
 
 TOLERANCE = 1e-12
 # Where the system magnifies errors to more than this share of a quantity's travel, the finest tolerance is used.
@@ -111,8 +112,10 @@ def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, w
 
 
 def _pieces(control: Control, cuts: Floats) -> Pieces:
-    """The control's linear pieces, cut at further times."""
-    times = np.union1d(control.times, cuts)
+    """The control's linear pieces, cut at further times. A row that only rounding keeps from a cut stands for it."""
+    after = control.times.searchsorted(cuts)
+    apart = np.minimum(cuts - control.times[after - 1], control.times[after] - cuts) > INSET / 2 * control.times[-1]
+    times = np.union1d(control.times, cuts[apart])
     rows = control.times.searchsorted(times[:-1], "right") - 1
     begin, width = control.times[rows], np.diff(control.times)[rows]
     shares = [((ends - begin) / width)[:, None] for ends in (times[:-1], times[1:])]

@@ -30,6 +30,7 @@ class Program(NamedTuple):
     outputs: Ints
     slots: Floats
     states: int
+    inset: float  # by which times keep inside their piece
 
 
 class Step(NamedTuple):
@@ -43,24 +44,25 @@ class Step(NamedTuple):
     width: float
 
 
-def program_of(tape: Tape, states: int, controls: int, horizon: float) -> Program:
+def program_of(tape: Tape, states: int, controls: int, horizon: float, inset: float) -> Program:
     slots = np.zeros(tape.inputs + len(tape.constants) + len(tape.code))
     slots[states + controls + 1] = horizon
     slots[tape.inputs : tape.inputs + len(tape.constants)] = tape.constants
-    return Program(tape.code, tape.tables, tape.outputs, slots, states)
+    return Program(tape.code, tape.tables, tape.outputs, slots, states, inset * horizon)
 
 
 @inner_kernel
 def evaluate(program: Program, step: Step, share: float, vectors: Floats, out: Floats) -> None:
     """The program's outputs at a share of the step, with the states at VALUE + MOVE."""
-    code, tables, outputs, slots, states = program
+    code, tables, outputs, slots, states, inset = program
     controls, elapsed = len(step.left), step.done + share * step.width
     for i in range(states):
         slots[i] = vectors[VALUE, i] + (vectors[CARRY, i] + vectors[MOVE, i])
     gone = min(elapsed / step.length, 1.0) if elapsed else 0.0
     for j in range(controls):
         slots[states + j] = step.left[j] + gone * (step.right[j] - step.left[j])
-    slots[states + controls] = step.begin + elapsed
+    inset = min(inset, step.length / 2)
+    slots[states + controls] = step.begin + min(max(elapsed, inset), step.length - inset)
     run_point(code, tables, slots)
     for i in range(len(outputs)):
         out[i] = slots[outputs[i]]

@@ -1,6 +1,7 @@
 """Integration over pieces of a control, by an explicit method or, where that is cheaper, an implicit one."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,8 @@ def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, 
     """
     times, left, right, starts = (np.array(array, float, order="C") for array in (*pieces, starts))
     (count, controls), width, span = left.shape, system.width, float(times[-1] - times[0])
-    program, watch = (program_of(tape, system.states, controls, times[-1]) for tape in (system.tape, system.watch))
+    ready = partial(program_of, states=system.states, controls=controls, horizon=times[-1], inset=system.inset)
+    program, watch = ready(system.tape), ready(system.watch)
     ends, extremes = np.full((count, width), np.nan), np.full((count, 2, system.paths * watched), np.nan)
     vectors = np.zeros((CURVE + DEGREE, width))
     vectors[SIZE] = system.sizes
@@ -72,7 +74,7 @@ def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, 
         if (outcome := march_explicitly(program, watch, cheap, rival, *course)) != GAVE_WAY:
             break
         tape, places = system.jacobian
-        newton = implicit.newton_for(program_of(tape, system.states, controls, times[-1]), places, width)
+        newton = implicit.newton_for(ready(tape), places, width)
         before = progress.copy()
         rival = Rival(cheap, float(progress[STABLE]), False, 0.0, _STEPS_BEHIND * dear)
         if (outcome := march_implicitly(program, watch, newton, rival, *course)) != GAVE_WAY:

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from workbench.arrays import Ints
+from workbench.calculus.breaks import is_break, switch_of, table_of
 from workbench.calculus.graph import (
     KINKS,
     ONE,
@@ -22,7 +23,7 @@ from workbench.calculus.tape import Tape, record
 from workbench.problem.model import TIME, Problem
 from workbench.simulation.scales import inputs_of, rates_of, scales_of
 from workbench.simulation.slopes import rates_along, side_of, slopes_of
-from workbench.simulation.timed_kinks import table_of
+from workbench.simulation.timed_kinks import INSET, jumps_in_time, timed_nodes
 
 # The acceptance tolerances are absolute for large quantities, so those get no more slack than ones of size 1.
 # Until a variable has moved further, its error is measured against this share of its size.
@@ -47,7 +48,13 @@ class System:
         self._inputs = inputs_of(problem)
         self.states, self.width, self.paths = len(problem.states), len(self._rates), len(problem.path_constraints)
         self.sizes = _FIRST_MOVE * np.minimum([*scales.states, scales.cost, *scales.integrals], 1.0)
-        switches = dict.fromkeys(switching_function(node) for node in in_order(self._rates) if node.op in KINKS)
+        # Pieces end on the breaks in time.
+        timed = set(timed_nodes(problem))
+        switches = dict.fromkeys(
+            switch_of(node) for node in in_order(self._rates) if is_break(node) and node not in timed
+        )
+        # The share of the horizon by which times keep inside their piece, so as to read its side of a jump.
+        self.inset = INSET * jumps_in_time(problem)
         # The rates, and then their switching functions.
         self.tape = record([*self._rates, *switches], self._inputs)
         # The path constraints, and then their landmarks.

@@ -1,4 +1,4 @@
-"""The moments at which a formula has a kink whatever the control, such as the rows of a measured input."""
+"""The moments at which a formula has a kink or a jump whatever the control, such as the rows of a measured input."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,30 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import KINKS, Node, Op, depending_on, in_order, switching_function
+from workbench.calculus.breaks import is_break, is_jump, table_of
+from workbench.calculus.graph import Node, depending_on, in_order, switching_function
 from workbench.problem.model import Problem
 from workbench.simulation.passings import SAME_TIME, Passings
 from workbench.simulation.scales import inputs_of, rates_of
 
-
-class Table(NamedTuple):
-    argument: Node
-    knots: Floats
-    midpoints: Floats  # where its formula passes from one row to the next
+# So far from a jump, as a share of the horizon, rounding cannot put a time on its other side.
+INSET = 10 * SAME_TIME
 
 
 class TimedKinks(NamedTuple):
     kinks: Floats
     seams: Floats  # the kinks, and the moments at which a table passes from one row to the next
-
-
-def table_of(node: Node) -> Table | None:
-    """The table whose kink `node` is, which `PiecewiseLinear` writes as |argument - nearest knot|."""
-    if node.op is Op.ABS and node.args[0].op is Op.SUB:
-        argument, knot = node.args[0].args
-        if knot.op is Op.LOOKUP and knot.args[0] is argument:
-            return Table(argument, knot.payload.values, knot.payload.breaks)
-    return None
 
 
 @lru_cache(maxsize=8)
@@ -38,6 +27,11 @@ def timed_nodes(problem: Problem) -> list[Node]:
     formulas = [*rates_of(problem), *(constraint.formula for constraint in problem.path_constraints)]
     unknown = depending_on(formulas, inputs_of(problem)[:-2])
     return [node for node in in_order(formulas) if node not in unknown]
+
+
+@lru_cache(maxsize=8)
+def jumps_in_time(problem: Problem) -> bool:
+    return any(map(is_jump, timed_nodes(problem)))
 
 
 def timed_kinks(problem: Problem, horizon: float) -> Floats:
@@ -62,9 +56,9 @@ def kinks_and_seams(problem: Problem, horizon: float) -> TimedKinks:
 def _searches(problem: Problem) -> list[tuple[Node, Passings, list[Node]]]:
     """Each kink in time, the search for where it lies, and the kinks that its switching function reads."""
     searches = []
-    for node in (node for node in timed_nodes(problem) if node.op in KINKS):
+    for node in (node for node in timed_nodes(problem) if is_break(node)):
         formula = table.argument if (table := table_of(node)) else switching_function(node)
-        searches.append((node, Passings(formula), [inner for inner in in_order([formula]) if inner.op in KINKS]))
+        searches.append((node, Passings(formula), [inner for inner in in_order([formula]) if is_break(inner)]))
     return searches
 
 

@@ -1,15 +1,19 @@
 """The true system under a control, sampled on a grid of the verification's own."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats, Ints
+from workbench.calculus.breaks import Table, table_switched_by
+from workbench.calculus.tape import Tape, record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.simulation.scales import scales_of
 from workbench.simulation.simulate import TOLERANCE, follow
 from workbench.simulation.stepper import Pieces
+from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.lobatto import INTERPOLATION, SAMPLES
@@ -19,6 +23,8 @@ _FEWEST_INTERVALS = 32
 _SAME_TIME = 1e-12
 # A switching function within this share of its range is on its kink, and its sign is noise.
 _ON_KINK = 1e-7
+# For a table, that range is at most this many times the distance of its closest rows.
+_ROWS_A_RANGE = 1e4
 # A state that hardly moves under this control is still given this share of its size from the data.
 _LEAST_SHARE = 1e-3
 
@@ -77,6 +83,7 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
     reached = np.delete(np.vstack([start, follow(problem, pieces, start, TOLERANCE).ends]), count, axis=1)
     states = reached[(len(SAMPLES) - 1) * np.arange(len(times))[:, None] + np.arange(len(SAMPLES))]
+    times[:, [0, -1]] += np.minimum(system_of(problem).inset * edges[-1], np.diff(edges)[:, None] / 100) * [1, -1]
     inputs = np.concatenate([states, controls, times[..., None], np.full((*times.shape, 1), edges[-1])], axis=2)
     last = np.append(reached[-1], [edges[-1]] * 2)[None, None]
     along, at_end = Samples(inputs, path.values.by_rows(inputs)), Samples(last, end.values.by_rows(last))
@@ -97,15 +104,30 @@ def roughness(problem: Problem, course: Course) -> Floats:
 
 
 def crossings(problem: Problem, course: Course) -> Floats:
-    """The times at which a switching function changes sign inside an interval."""
-    switches = course.path.values[..., lagrangians_of(problem)[0].outputs.switches]
-    clear = np.abs(switches) > _ON_KINK * np.abs(switches).max(axis=(0, 1))
-    changes = (switches[:, :-1] * switches[:, 1:] < 0) & clear[:, :-1] & clear[:, 1:]
-    intervals, samples, kinks = np.nonzero(changes)
-    # By the parabola through a third sample.
-    near = np.stack([samples, samples + 1, np.where(samples > 0, samples - 1, 2)])
-    (t0, t1, t2), (s0, s1, s2) = course.times[intervals, near], switches[intervals, near, kinks]
-    slope = (s1 - s0) / (t1 - t0)
-    bend, root = ((s2 - s0) / (t2 - t0) - slope) / (t2 - t1), t0 - s0 / slope
-    times: Floats = np.clip(root - bend * (root - t0) * (root - t1) / slope, t0, t1)
-    return times
+    """The times inside the intervals at which a switching function changes sign, or a table passes a row."""
+    tape, levels = _passed(problem)
+    values, found = tape.by_rows(course.path.inputs), [np.empty(0)]
+    for own, knots in zip(np.moveaxis(values, 2, 0), levels, strict=True):
+        noise = _ON_KINK * min(np.abs(own - knots[0]).max(), _ROWS_A_RANGE * np.diff(knots).min(initial=np.inf))
+        first = knots.searchsorted(np.minimum(own[:, :-1], own[:, 1:]) + noise, "right")
+        counts = (knots.searchsorted(np.maximum(own[:, :-1], own[:, 1:]) - noise) - first).clip(0).ravel()
+        pairs = np.arange(len(counts)).repeat(counts)
+        passed = knots[first.ravel()[pairs] + np.arange(len(pairs)) - (counts.cumsum() - counts)[pairs]]
+        intervals, samples = np.divmod(pairs, len(SAMPLES) - 1)
+        # By the parabola through a third sample.
+        near = np.stack([samples, samples + 1, np.where(samples > 0, samples - 1, 2)])
+        (t0, t1, t2), (s0, s1, s2) = course.times[intervals, near], own[intervals, near] - passed
+        slope = (s1 - s0) / (t1 - t0)
+        bend, root = ((s2 - s0) / (t2 - t0) - slope) / (t2 - t1), t0 - s0 / slope
+        found.append(np.clip(root - bend * (root - t0) * (root - t1) / slope, t0, t1))
+    return np.concatenate(found)
+
+
+@lru_cache(maxsize=8)
+def _passed(problem: Problem) -> tuple[Tape, list[Floats]]:
+    """The formulas that have a kink at certain values, and those values."""
+    path = lagrangians_of(problem)[0]
+    tables = [
+        table_switched_by(switch) or Table(switch, np.zeros(1), np.empty(0)) for switch in path.signed.true_switches
+    ]
+    return record([table.argument for table in tables], path.inputs), [table.knots for table in tables]

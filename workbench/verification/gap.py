@@ -19,6 +19,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.verification.course import course_of
 from workbench.verification.grid import RESOLVED, finer, first_course, is_resolved
+from workbench.verification.ramps import with_ramps
 from workbench.verification.reckoning import Reckoning, reckon
 from workbench.verification.shape import shape_of
 from workbench.verification.sliding import at_even_pace, with_free_pace
@@ -63,6 +64,7 @@ class Gap:
 @np.errstate(all="ignore")
 def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOST_ROUNDS) -> Gap:
     """The least gap that a few rounds of better multipliers and finer grids find. One below `enough` ends them."""
+    problem = with_ramps(problem, control)
     added = int(bool(shape_of(problem).corners))
     if added:
         problem, control = with_free_pace(problem), at_even_pace(control)

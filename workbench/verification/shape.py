@@ -7,18 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.calculus.breaks import jumps_in, table_switched_by
 from workbench.calculus.convexity import Curvature, curvatures
-from workbench.calculus.graph import KINKS, ONE, ZERO, Node, Op, depending_on, in_order, switching_function, symbol
+from workbench.calculus.graph import KINKS, ONE, ZERO, Node, depending_on, in_order, switching_function, symbol
 from workbench.calculus.ranges import Range
 from workbench.calculus.terms import terms, total, with_completed_squares
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import inputs_of, rates_of
 
+JUMP = -1
+
 
 class Corner(NamedTuple):
-    """A kink in the states of a path constraint that is not convex. It lies where `formula` has one of `levels`."""
+    """A kink in the states of a path constraint that is not convex, or a jump in any formula at no fixed time.
 
-    constraint: int
+    It lies where `formula` has one of `levels`.
+    """
+
+    constraint: int  # JUMP for a jump
     formula: Node
     levels: Floats  # rising
 
@@ -67,7 +73,7 @@ def shape_of(problem: Problem) -> Shape:
         clock,
         convex,
         nonconvex,
-        _corners(problem, clock),
+        _corners(problem, clock) + _moving_jumps(problem),
         constant + rate * problem.horizon.low,
         rate,
     )
@@ -86,12 +92,19 @@ def _corners(problem: Problem, clock: dict[Node, Range]) -> list[Corner]:
             continue
         by_states = depending_on([formula], variables[:count]) - depending_on([formula], variables[count:])
         for switch in (switching_function(kink) for kink in kinks if kink in by_states):
-            # The kink of a table is at whichever row is nearest.
-            if switch.op is Op.SUB and (row := switch.args[1]).op is Op.LOOKUP:
-                corners.append(Corner(index, switch.args[0], row.payload.values))
-            else:
-                corners.append(Corner(index, switch, np.zeros(1)))
+            table = table_switched_by(switch)
+            corners.append(Corner(index, *table[:2]) if table else Corner(index, switch, np.zeros(1)))
     return corners
+
+
+def _moving_jumps(problem: Problem) -> list[Corner]:
+    formulas = [*rates_of(problem), *(path.formula for path in problem.path_constraints)]
+    moving = [*map(symbol, problem.states), *([] if problem.horizon.is_point else [TIME, HORIZON])]
+    passed = depending_on(formulas, moving) - depending_on(formulas, map(symbol, problem.controls))
+    levels: dict[Node, Floats] = {}
+    for jump in filter(passed.__contains__, jumps_in(formulas)):
+        levels[jump.args[0]] = np.union1d(levels.get(jump.args[0], []), jump.payload.breaks)
+    return [Corner(JUMP, *pair) for pair in levels.items()]
 
 
 def _without_number(cost: Node, problem: Problem) -> tuple[Node, float]:

@@ -51,7 +51,10 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
         true = checks.outputs_at(checks.inputs_with(point, states[:, ::2], checks.places.shares))[
             ..., : checks.formulas
         ]
-        lowest, highest = passage.lowest.reshape(by_cell).min(axis=1), passage.highest.reshape(by_cell).max(axis=1)
+        seen, edges = np.reshape([passage.lowest, passage.highest], (2, *by_cell)), functional.jump_edges
+        # The true system passes a jump a hair away from its edge, so one of the two cells would see the other's limit.
+        seen[:, edges - 1, -1], seen[:, edges, 0] = true[edges - 1, -1, : by_cell[2]], true[edges, 0, : by_cell[2]]
+        lowest, highest = seen[0].min(axis=1), seen[1].max(axis=1)
         # The integrator does not watch the formulas of corners, which are held only at checks.
         lowest = np.hstack([lowest, true[..., by_cell[2] :].min(axis=1)])
         highest = np.hstack([highest, true[..., by_cell[2] :].max(axis=1)])

@@ -9,6 +9,7 @@ from workbench.collocation.mesh.audit import SAMPLES
 from workbench.collocation.model.functional import Functional
 from workbench.collocation.model.point import Joint, Point, allows_jump
 from workbench.compiled import inner_kernel, kernel
+from workbench.simulation.timed_kinks import jumps_in_time
 
 # A jump smaller than this, relative to the control's size, is not worth a moving edge.
 SMALL_JUMP = 0.02
@@ -122,6 +123,8 @@ def small_jumps_closed(functional: Functional, point: Point) -> tuple[Point, Int
     after, before = point.controls[1:, 0], point.controls[:-1, 1]
     tied = np.abs(after - before) <= SMALL_JUMP * functional.sizes.controls
     tied &= ~functional.transcription.needs_jumps
+    if jumps_in_time(functional.transcription.problem):
+        tied[functional.joints[1:-1] == Joint.PINNED] = False
     controls, joints = point.controls.copy(), functional.joints.copy()
     controls[1:, 0][tied] = controls[:-1, 1][tied] = (after[tied] + before[tied]) / 2
     joints[1:-1][tied.all(axis=1) & (joints[1:-1] == Joint.SWITCH)] = Joint.PLAIN

@@ -43,7 +43,7 @@ def leap(
     at_nodes = controls[np.rint(np.interp(node_times(edges), gap.times, np.arange(len(gap.times)))).astype(np.int64)]
     # A line through two values of a cell might pass through a hole between them.
     at_nodes[:, 1] = np.where(np.abs(at_nodes[:, 1] - at_nodes[:, 0]) > _NEAR * sizes, at_nodes[:, 0], at_nodes[:, 1])
-    moved = carried_point(functional, point, edges, [])._replace(controls=shaped(transcription, at_nodes))
+    moved = carried_point(transcription, point, edges, [])._replace(controls=shaped(transcription, at_nodes))
     return None if transcription.undefined_at(moved) else (moved, joints)
 
 

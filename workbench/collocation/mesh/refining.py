@@ -42,4 +42,4 @@ def on_finer_mesh(stage: Stage, review: Review, settings: Settings) -> tuple[Poi
     corners = transcription.corners_passed_by(point, functional.sizes.paths).times
     widest = _WIDEST * point.edges[-1] / settings.mesh.cells
     edges, joints = refined(functional, point, parts, faults.switches, events, corners, widest)
-    return carried_point(functional, point, edges, faults.switches), joints
+    return carried_point(transcription, point, edges, faults.switches), joints

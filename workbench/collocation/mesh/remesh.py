@@ -9,6 +9,7 @@ from workbench.collocation.mesh.events import Crossings, Switch, kept_switches, 
 from workbench.collocation.model.functional import Functional
 from workbench.collocation.model.point import Joint, Point, end_weights, line_weights, node_times
 from workbench.collocation.model.starts import shaped
+from workbench.collocation.model.transcription import Transcription
 from workbench.collocation.step.assembly import Multipliers
 from workbench.collocation.step.layout import Layout
 
@@ -39,6 +40,7 @@ def with_events(edges: Floats, times: Floats, joints: Ints) -> Mesh:
     times, joints = times[order], joints[order]
     widths = np.diff(edges)[np.clip(edges.searchsorted(times) - 1, 0, len(edges) - 2)]
     apart = np.diff(times) > np.maximum(_SAME_EVENT * widths[1:], _NARROWEST * edges[-1])
+    apart |= (np.minimum(joints[1:], joints[:-1]) >= Joint.PINNED) & (np.diff(times) > _NARROWEST * edges[-1])
     cluster = np.append(0, apart.cumsum())
     ranked = np.lexsort((-joints, cluster))
     chosen = ranked[np.append(True, np.diff(cluster[ranked]) > 0)]
@@ -104,7 +106,7 @@ def refined(
     return with_events(plain, times, joints)
 
 
-def carried_point(functional: Functional, point: Point, edges: Floats, switches: list[Switch]) -> Point:
+def carried_point(transcription: Transcription, point: Point, edges: Floats, switches: list[Switch]) -> Point:
     """The same functions on other edges, except that the `switches` become jumps."""
     times = node_times(edges)
     cells, shares = point.locate(times)
@@ -115,7 +117,7 @@ def carried_point(functional: Functional, point: Point, edges: Floats, switches:
     rates = (line_weights(shares)[..., None, :] @ point.increments[cells])[:, :, 0] / point.widths[cells][..., None]
     states = point.states_at(edges)
     states[-1] = point.states[-1]
-    return Point(edges, states, rates * np.diff(edges)[:, None, None], shaped(functional.transcription, controls))
+    return Point(edges, states, rates * np.diff(edges)[:, None, None], shaped(transcription, controls))
 
 
 def carried_multipliers(

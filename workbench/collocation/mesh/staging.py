@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Ints
-from workbench.collocation.mesh.remesh import carried_multipliers
-from workbench.collocation.model.corners import NO_PASSAGES, Passages
+from workbench.collocation.mesh.remesh import carried_multipliers, carried_point, with_events
+from workbench.collocation.model.corners import Passages
 from workbench.collocation.model.functional import Evaluation, Functional, Sizes
 from workbench.collocation.model.point import Joint, Point
 from workbench.collocation.model.restoring import on_slow_manifold
@@ -33,6 +33,11 @@ class Staging(NamedTuple):
 
     def first(self, point: Point, joints: Ints, known: Evaluation | None) -> Stage:
         """A `known` solution gives better sizes than the starting point does."""
+        if len(jumps := self.transcription.corners_passed_by(point, None).times):
+            kept = np.flatnonzero(joints[:-1] > Joint.PLAIN)[1:]
+            kinds = np.append(joints[kept], np.full(len(jumps), Joint.SWITCH))
+            edges, joints = with_events(point.edges, np.append(point.edges[kept], jumps), kinds)
+            point = carried_point(self.transcription, point, edges, [])
         formulas = self.transcription.formulas_at(point)
         sample = (known.point, (known.inputs, known.outputs)) if known else (point, formulas)
         sizes = sizes_along(self.transcription, *sample, "rival" if known else "guess")
@@ -73,7 +78,7 @@ class Staging(NamedTuple):
         self, point: Point, joints: Ints, formulas: Formulas, sizes: Sizes, damping: Damping, tied: Flags | None
     ) -> Stage:
         transcription, is_last = self.transcription, tied is not None
-        passages = NO_PASSAGES if self.is_rough else transcription.corners_passed_by(point, sizes.paths)
+        passages = transcription.corners_passed_by(point, None if self.is_rough else sizes.paths)
         if len(passages.times):
             corners, joints, paths = passages.nearest_edges(point.edges), joints.copy(), sizes.paths.copy()
             joints[corners] = np.maximum(joints[corners], Joint.CROSSING if is_last else Joint.SWITCH)

@@ -2,6 +2,7 @@
 
 A path could cut such a corner between two checks, however fine the mesh. So where a solution passes one closely, an
 edge of the mesh moves with it: the kink's switching function is held at zero there, like one more path constraint.
+Every jump of a table that the path passes gets such an edge too, and no cell then sees a jump.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from workbench.arrays import Floats, Ints
 from workbench.calculus.graph import Node
 from workbench.calculus.tape import record
 from workbench.collocation.model.point import Point
-from workbench.verification.shape import Corner
+from workbench.verification.shape import JUMP, Corner
 
 # The shares of each cell between which a passage is looked for.
 _LOOKS = np.array([0.1, 0.5, 0.9])
@@ -34,7 +35,7 @@ class Passages(NamedTuple):
     reaches: Floats  # how far the formula must go beyond its level for the kink to change the constraint by its size
 
     def nearest_edges(self, edges: Floats) -> Ints:
-        nearest: Ints = np.abs(edges[1:-1, None] - self.times).argmin(axis=0) + 1
+        nearest: Ints = ((edges[1:-2] + edges[2:-1]) / 2).searchsorted(self.times) + 1
         return nearest
 
 
@@ -50,12 +51,14 @@ class Corners:
         self._corners, self._limits = corners, limits
         self._values = record([*(corner.formula for corner in corners), *paths], inputs)
 
-    def passed_by(self, point: Point, sizes: Floats) -> Passages:
-        """`sizes` are those of the path constraints."""
+    def passed_by(self, point: Point, sizes: Floats | None) -> Passages:
+        """`sizes` are those of the path constraints. Without them, only the jumps are looked for."""
+        if sizes is None and all(corner.constraint != JUMP for corner in self._corners):
+            return NO_PASSAGES
         times = (point.edges[:-1, None] + point.widths[:, None] * _LOOKS).ravel()
         values, shares, found = self._at(point, times), np.diff(times) / point.edges[-1], []
         for index, corner in enumerate(self._corners):
-            own = values[:, index]
+            own = values[:, index] * (sizes is not None or corner.constraint == JUMP)
             passed = corner.levels.searchsorted(own)
             for look in np.flatnonzero(
                 (np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own) * shares)
@@ -75,12 +78,15 @@ class Corners:
             left, at_left = np.where(before, roots, left), np.where(before, miss, at_left)
             right, at_right = np.where(before, right, roots), np.where(before, at_right, miss)
         constraints = np.array([self._corners[corner].constraint for corner in corners], np.int64)
+        jumps = constraints == JUMP
+        if sizes is None or jumps.all():
+            return Passages(roots, corners, levels, np.full(len(roots), np.inf))
         columns, (low, high), sizes = len(self._corners) + constraints, self._limits[:, constraints], sizes[constraints]
-        room = np.minimum(values[each, columns] - low, high - values[each, columns]) / sizes
-        chosen = np.argsort(room)[: min(int((room < _CLOSE).sum()), _MOST_FOLLOWED)]
+        room = np.where(jumps, -np.inf, np.minimum(values[each, columns] - low, high - values[each, columns]) / sizes)
+        chosen = np.argsort(room)[: min(int((room < _CLOSE).sum()), _MOST_FOLLOWED + jumps.sum())]
         early, late = (self._at(point, roots + side * _BESIDE * point.edges[-1]) - values for side in (-1, 1))
         bends = np.abs((early + late)[each, columns] / late[each, corners])
-        reaches = np.nan_to_num(sizes / bends, nan=np.inf)
+        reaches = np.where(jumps, np.inf, np.nan_to_num(sizes / bends, nan=np.inf))
         return Passages(roots[chosen], corners[chosen], levels[chosen], reaches[chosen])
 
     def _at(self, point: Point, times: Floats) -> Floats:

@@ -1,7 +1,11 @@
-"""The memory that the quadratic programme needs, known before it is built."""
+"""The memory that the quadratic programme needs, and the cells that it may have, known before it is built."""
 
+from workbench.calculus.breaks import table_of
 from workbench.calculus.graph import KINKS, in_order
+from workbench.descent.settings import Mesh
 from workbench.problem.model import Problem
+from workbench.simulation.scales import rates_of, scales_of
+from workbench.simulation.timed_kinks import timed_kinks, timed_nodes
 
 # A mesh is not refined beyond this much memory, and a problem whose first mesh needs more is declined.
 MOST_BYTES = 4e9
@@ -9,6 +13,18 @@ MOST_BYTES = 4e9
 MOST_LIFTED = 32
 # The arrays of a stage's size that are alive at once.
 _COPIES = 12
+# The limit on cells leaves this many for each row of a table that the solution may pass.
+_CELLS_A_ROW = 8
+
+
+def most_cells(problem: Problem, max_cells: int) -> int:
+    """A limit below the default is meant as it stands."""
+    if max_cells >= Mesh.max_cells:
+        formulas = [*rates_of(problem), *(constraint.formula for constraint in problem.path_constraints)]
+        tables = map(table_of, set(in_order(formulas)).difference(timed_nodes(problem)))
+        rows = len(timed_kinks(problem, scales_of(problem).time)) + sum(len(table.knots) for table in tables if table)
+        max_cells = max(max_cells, _CELLS_A_ROW * rows)
+    return min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
 
 
 def bytes_per_cell(problem: Problem) -> float:

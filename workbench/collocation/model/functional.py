@@ -80,6 +80,7 @@ class Functional:
         self.transcription, self.joints, self.sizes = transcription, joints, sizes
         self._passages, self._quenching, widths = passages, quenching, np.diff(edges)
         self._corner_cells = passages.nearest_edges(edges) - 1 if len(passages.times) else passages.corners
+        self.jump_edges = self._corner_cells[transcription.is_jump[passages.corners]] + 1
         self.shares = widths / widths.sum()
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         # With no cost, nothing but the charge tells a smooth control from a ragged one.

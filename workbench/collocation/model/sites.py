@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats, Ints
+from workbench.calculus.breaks import jumps_in
 from workbench.calculus.derivative import gradient, gradients
 from workbench.calculus.graph import ZERO, Node, depending_on, substitute, symbol
 from workbench.calculus.signed import Signed, with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.collocation.model.footprint import MOST_LIFTED
-from workbench.collocation.model.point import Point, euler_weights, rise_weights
+from workbench.collocation.model.point import NODES, Point, euler_weights, rise_weights
 from workbench.compiled import inner_kernel, kernel
 from workbench.problem.model import HORIZON, TIME
 
@@ -59,10 +60,15 @@ class Sites:
         last_only: bool = False,
     ) -> None:
         """`variables` are the states and the controls."""
-        signed, (states, controls) = with_signed_kinks(formulas), variables
-        inputs = [*states, *controls, *CLOCK]
+        states, controls = variables
+        inputs, jumps = [*states, *controls, *CLOCK], jumps_in(formulas) if len(shares) > len(NODES) else []
+        # At the ends of a cell a table with jumps has the level that it has inside, so levels are further inputs.
+        self._levels = [symbol(f"<level {index}>") for index in range(len(jumps))]
+        self._jumps = record(jumps, inputs)
+        formulas = substitute(formulas, dict(zip(jumps, self._levels, strict=True)))
+        signed = with_signed_kinks(formulas)
         self.formulas, self.kinks, self.inputs = len(formulas), len(signed.sides), len(inputs)
-        self.values = record([*formulas, *signed.true_switches], inputs)
+        self.values = record([*formulas, *signed.true_switches], inputs + self._levels)
         reads_control = _among(signed.true_switches, controls)
         reads_unknowns = _among(signed.true_switches, [*states, *controls])
         # In an integral, a kink that a state passes through matters too little to be worth a variable.
@@ -96,11 +102,12 @@ class Sites:
         return inputs
 
     def outputs_at(self, inputs: Floats) -> Floats:
-        return self.values.by_rows(inputs)
+        return self.values.by_rows(self._with_levels(inputs))
 
     def slopes_at(self, arguments: Floats) -> Slopes:
         size, outputs = self.inputs + len(self.places.lifted), self.formulas + self.kinks
-        return Slopes(*_scattered(self._slopes.by_rows(arguments), self._jacobian, self._hessian, outputs, size))
+        entries = self._slopes.by_rows(self._with_levels(arguments))
+        return Slopes(*_scattered(entries, self._jacobian, self._hessian, outputs, size))
 
     def jacobian_at(self, inputs: Floats, outputs: Floats) -> Floats:
         """On the sides that the kinks are on."""
@@ -109,7 +116,13 @@ class Sites:
 
     def slopes_by_kinks(self, arguments: Floats) -> Floats:
         """The derivative of the outputs' weighted sum by each |s|."""
-        return self._by_kinks.by_rows(arguments)
+        return self._by_kinks.by_rows(self._with_levels(arguments))
+
+    def _with_levels(self, arguments: Floats) -> Floats:
+        if not self._levels:
+            return arguments
+        levels = self._jumps.by_rows(arguments[:, 1:-1, : self.inputs])
+        return np.concatenate([arguments, levels.repeat(2, axis=1)], axis=2)
 
     def _differentiate(self, signed: Signed, inputs: list[Node]) -> None:
         variables = [*inputs, *(signed.excesses[kink] for kink in self.places.lifted)]
@@ -125,7 +138,7 @@ class Sites:
         if self.kinks:
             at_zero = substitute([*entries, *by_kinks], dict.fromkeys(signed.excesses, ZERO))
             entries, by_kinks = at_zero[: len(entries)], at_zero[len(entries) :]
-        arguments = [*inputs, *signed.sides, *weights]
+        arguments = [*inputs, *signed.sides, *weights, *self._levels]
         self._slopes, self._by_kinks = record(entries, arguments), record(by_kinks, arguments)
         self._jacobian, self._hessian = (
             np.array(list(found), np.int64).reshape(-1, 2) for found in (jacobian, hessian)

@@ -10,13 +10,13 @@ from workbench.arrays import Flags, Floats
 from workbench.calculus.graph import ONE, ZERO, Node, symbol, symbols_in
 from workbench.calculus.terms import terms
 from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
-from workbench.collocation.model.footprint import MOST_BYTES, bytes_per_cell
+from workbench.collocation.model.footprint import most_cells
 from workbench.collocation.model.point import NODES, Point
 from workbench.collocation.model.sites import CLOCK, WIDTH, Sites
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.verification.norms import with_rounded_norms
-from workbench.verification.shape import shape_of
+from workbench.verification.shape import JUMP, shape_of
 
 # Path constraints are held at the nodes and at both ends of every cell.
 CHECKS = np.array([0.0, *NODES, 1.0])
@@ -51,7 +51,7 @@ class Transcription:
         # The sizes of the states and then of the controls, from the data.
         self.typical = np.concatenate([self.scales.states, self.scales.integrals, self.scales.controls])
         self.path_sizes = np.append(self.scales.paths, np.ones(len(corners)))
-        self.most_cells = min(max_cells, int(MOST_BYTES / bytes_per_cell(problem)))
+        self.most_cells = most_cells(problem, max_cells)
         self.free_horizon, self.convex = not problem.horizon.is_point, shape.convex
 
         self.nonconvex_controls, self.constant_cost = shape.nonconvex_controls, shape.constant_cost
@@ -60,7 +60,7 @@ class Transcription:
         final, *formulas = with_rounded_norms([shape.final_cost, *rates, *limited], problem)
         variables = (states, controls)
         self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
-        self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if paths else None
+        self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if limited else None
         self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
         # The final cost of staying at the start for no time; what a control changes of it is the part that counts.
         origin = np.concatenate([self.start, np.zeros(len(controls) + len(CLOCK))])
@@ -71,6 +71,7 @@ class Transcription:
         bent = symbols_in([formula for formula in equalities if set(terms(formula, inputs)) - {*controls, ONE}])
         # To meet a curved equality at both nodes of every cell, a control needs its small jumps.
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
+        self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     def with_euler(self, by_euler: Flags) -> "Transcription":
@@ -81,7 +82,7 @@ class Transcription:
         changed.groups = [group for group in (changed.nodes, changed.checks, self.final) if group]
         return changed
 
-    def corners_passed_by(self, point: Point, path_sizes: Floats) -> Passages:
+    def corners_passed_by(self, point: Point, path_sizes: Floats | None) -> Passages:
         return self._corners.passed_by(point, path_sizes) if self._corners else NO_PASSAGES
 
     def formulas_at(self, point: Point) -> Formulas:

@@ -53,7 +53,7 @@ def _first_mesh(transcription: Transcription, settings: Settings, horizon: float
     Further edges keep a short feature of the data from hiding between the nodes.
     """
     pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
-    pins = pins[: len(pins) * (settings.mesh.cells + 2 * len(pins) <= transcription.most_cells)]
+    pins = pins[: len(pins) * (settings.mesh.cells + len(pins) <= transcription.most_cells)]
     marks = time_marks(transcription.problem, horizon)
     marks = marks[: len(marks) * (settings.mesh.cells + len(pins) + len(marks) <= transcription.most_cells)]
     joints = np.repeat([Joint.PINNED, Joint.PLAIN], [len(pins), len(marks)])

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.banded.contracts import SolverStart
 from workbench.collocation.model.functional import Evaluation
-from workbench.collocation.model.point import Point
+from workbench.collocation.model.point import Joint, Point
 from workbench.collocation.model.restoring import restored
 from workbench.collocation.step.damping import POOR
 from workbench.collocation.step.view import Step, barrier_for
@@ -84,6 +84,9 @@ class Way:
         point = self._origin.moved(self._step.solved.change, length)
         point = point if self._bend is None else point.moved(self._bend, length**2)
         np.minimum(np.maximum(point.controls, self._inside[0]), self._inside[1], out=point.controls)
+        # Rounding must not move an edge off a jump in the data.
+        pinned = np.flatnonzero(self._functional.joints[:-1] == Joint.PINNED)
+        point.edges[pinned] = self._origin.edges[pinned]
         point.edges[-1] = self._functional.transcription.problem.horizon.nearest(point.edges[-1])
         return point
 
