@@ -1,8 +1,8 @@
 """Our interior-point kernel beside PIQP, on programmes from real runs: `python benchmarks/riccati.py [PROBLEM ...]`.
 
-PIQP gets each programme scaled as our kernel scales it, without unused variables and empty rows, and already in sparse
-matrices. Its time is set-up and solution, with the quickest settings under which the optimal values agree. Our time
-includes packing the stages, and our tolerance is always the same tight one.
+PIQP gets each programme as a `StandardForm`: scaled as our kernel scales it, without unused variables, and already in
+sparse matrices. Its time is set-up and solution, with the quickest settings under which the optimal values agree.
+Our time includes packing the stages, and our tolerance is always the same tight one.
 PIQP cannot start from earlier multipliers, so the ratio is that of a cold start of ours.
 """
 
@@ -14,17 +14,16 @@ from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple
-from unittest.mock import patch
 
 import numpy as np
-import piqp  # type: ignore[import-untyped]
-from scipy import sparse
 from timing import Clock, add_clock_option, medians_in_turn, print_header, print_row
 
 import workbench
-from workbench.arrays import Flags, Floats
-from workbench.banded.contracts import HIGH, LOW, PRICE, Programme, ProgrammeSolution
+from workbench import Programme, ProgrammeSolution, SolverStart, StandardForm
+from workbench.arrays import Floats
+from workbench.banded.flat import flattened
 from workbench.banded.staged import solve_staged
+from workbench_plugins.programme_solver.piqp import minimum
 
 PROBLEMS = ["min_fuel", "bryson_denham", "battery", "train", "free_flying_robot", "chain"]
 CELLS = [20, 200, 2000]
@@ -39,134 +38,75 @@ BACK_ENDS = {
 
 
 class Call(NamedTuple):
-    """The arguments of `solve_staged`."""
+    """The arguments of `solve_staged`, and the same programme as PIQP takes it."""
 
     qp: Programme
-    proximal: float
-    duals: Floats
-    barrier: float
-    tolerance: float
+    start: SolverStart
+    form: StandardForm
 
-    def cold(self) -> "Call":
-        return self._replace(duals=np.zeros_like(self.duals), barrier=1.0)
+    def cold(self) -> SolverStart:
+        return self.start._replace(duals=np.zeros_like(self.start.duals), barrier=1.0)
 
-
-class Flat:
-    """A staged programme as PIQP takes it. Each stage's variables are followed by the violations of its soft rows."""
-
-    def __init__(self, qp: Programme, proximal: float) -> None:
-        (stages, width), states, self.sizes = qp.live.shape, qp.transition.shape[1], qp.sizes
-        self.live = qp.live.copy()
-        self.live[0, :states] = False
-        hessians = qp.objective[:, :width, :width] * np.outer(qp.sizes, qp.sizes)
-        hessians += proximal * qp.ridge[:, None, None] * np.diag(qp.damped)
-        hessians *= self.live[:, :, None] & self.live[:, None]
-        self.is_convex = bool(np.linalg.eigvalsh(hessians).min() >= -1e-10 * np.abs(hessians).max())
-        self._hessian = _diagonal(hessians, self.live)[self.live.ravel()]
-        self._linear = (qp.objective[:, :width, width] * qp.sizes)[self.live]
-
-        moves = qp.transition / qp.sizes[:states, None]
-        following = _diagonal(np.broadcast_to(np.eye(states, width), (stages, states, width)), self.live)[states:]
-        self._dynamics = following - _diagonal(moves[..., :width] * qp.sizes, self.live)[:-states]
-        self._shifts = moves[:-1, :, width].ravel()
-
-        rows = np.hstack([np.broadcast_to(np.eye(width), (stages, width, width)), qp.rows[..., :width] * qp.sizes])
-        offsets = np.hstack([np.zeros((stages, width)), qp.rows[..., width]])
-        low, high, price = qp.limits[..., LOW] - offsets, qp.limits[..., HIGH] - offsets, qp.limits[..., PRICE]
-        used = (price > 0) & (np.isfinite(low) | np.isfinite(high)) & (rows * self.live[:, None]).any(axis=2)
-        self._rows = _diagonal(rows, self.live)[used.ravel()]
-        self._low, self._high, self._price = low[used], high[used], price[used]
-        self._row_stage, place = np.nonzero(used)
-        self._is_box = (place < width) & np.isinf(self._price)
-        self.arguments, self._places = self._for_piqp()
-
-    def _for_piqp(self) -> tuple[tuple[Any, ...], Any]:
-        """The arguments of `setup`, and where the programme's own variables are among PIQP's."""
-        soft, box, count = np.isfinite(self._price), self._is_box, len(self._linear)
-        over, under = np.flatnonzero(soft & np.isfinite(self._high)), np.flatnonzero(soft & np.isfinite(self._low))
-        violated, identity = np.append(over, under), sparse.identity(len(soft), format="csc")
-        order = np.argsort(np.append(np.nonzero(self.live)[0], self._row_stage[violated]), kind="stable")
-        rows = sparse.hstack([self._rows, -identity[:, over], identity[:, under]], "csr")[:, order]
-        dynamics = sparse.hstack([self._dynamics, sparse.csr_matrix((len(self._shifts), len(violated)))], "csr")
-        hessian = sparse.block_diag([self._hessian, sparse.csr_matrix((len(violated),) * 2)], "csr")[order][:, order]
-        lowest, highest = np.full(len(order), -math.inf), np.full(len(order), math.inf)
-        lowest[count:] = 0.0
-        lowest[self._rows[box].indices], highest[self._rows[box].indices] = self._low[box], self._high[box]
-        equal, ranged = ~box & (self._low == self._high), ~box & (self._low < self._high)
-        arguments = (
-            sparse.triu(hessian, format="csc"),
-            np.append(self._linear, self._price[violated])[order],
-            sparse.vstack([dynamics[:, order], rows[equal]], "csc"),
-            np.append(self._shifts, self._low[equal]),
-            *(rows[ranged].tocsc(), self._low[ranged], self._high[ranged]),
-            *(lowest[order], highest[order]),
-        )
-        return arguments, np.argsort(order)[:count]
-
-    def of_ours(self, solution: ProgrammeSolution) -> Floats:
-        x: Floats = (solution.w[:, :-1] / self.sizes)[self.live]
-        return x
-
-    def solved_by_piqp(self, settings: dict[str, Any]) -> Floats:
-        solver = piqp.SparseSolver()
-        for name, value in settings.items():
-            setattr(solver.settings, name, value)
-        solver.setup(*self.arguments)
-        solver.solve()
-        x: Floats = solver.result.x[self._places]
-        return x
-
-    def disagreement(self, ours: Floats, theirs: Floats) -> float:
+    def disagreement(self, ours: ProgrammeSolution, theirs: ProgrammeSolution) -> float:
         """The relative difference of the two values, or the worst violation of a hard constraint."""
         (first, second), faults = zip(self._assess(ours), self._assess(theirs), strict=True)
         return float(np.max([abs(first - second) / max(1.0, abs(first)), *faults]))
 
-    def _assess(self, x: Floats) -> tuple[float, float]:
-        values, soft = self._rows @ x, np.isfinite(self._price)
-        violations = np.abs(values - np.clip(values, self._low, self._high))
-        value = x @ (self._hessian @ x / 2 + self._linear) + self._price[soft] @ violations[soft]
-        return value, np.append(violations[~soft], np.abs(self._dynamics @ x - self._shifts)).max()
+    def _assess(self, solution: ProgrammeSolution) -> tuple[float, float]:
+        flat, scaled = flattened(self.qp), solution.w[:, :-1] / self.qp.sizes
+        x, soft = scaled[flat.unknown], np.isfinite(flat.prices)
+        violations = np.abs(flat.rows @ x - np.clip(flat.rows @ x, flat.low, flat.high))
+        value = x @ (flat.hessian @ x / 2 + flat.linear) + flat.prices[soft] @ violations[soft]
+        value += self.start.damping / 2 * self.qp.ridge @ scaled**2 @ self.qp.damped
+        return value, np.append(violations[~soft], np.abs(flat.transitions @ x - flat.shifts)).max()
 
 
-def _diagonal(blocks: Floats, live: Flags) -> Any:
-    """The block-diagonal matrix over the live variables;."""
-    stages = np.arange(len(blocks) + 1)
-    matrix = sparse.bsr_matrix((np.array(blocks), stages[:-1], stages)).tocsr()[:, live.ravel()]
-    matrix.eliminate_zeros()
-    return matrix
+class Recording:
+    """Our solver, which keeps each programme with the damping that it needed."""
 
+    def __init__(self) -> None:
+        self.calls: list[tuple[Programme, SolverStart]] = []
 
-def captured(name: str, cells: int) -> list[tuple[Call, Flat]]:
-    """The convex programmes of the first iterations of `newton`, or else those of `dca`, which has no others."""
-    calls: list[Call] = []
-
-    def recording(qp: Programme, proximal: float, duals: Floats, barrier: float, tolerance: float) -> ProgrammeSolution:
-        solution = solve_staged(qp, proximal, duals, barrier, tolerance)
-        calls.append(Call(deepcopy(qp), solution.proximal, duals.copy(), barrier, TOLERANCE))
+    def solve(self, qp: Programme, start: SolverStart) -> ProgrammeSolution:
+        solution = solve_staged(qp, start)
+        self.calls.append(deepcopy((qp, start._replace(damping=solution.damping, tolerance=TOLERANCE))))
         return solution
 
+
+def is_convex(qp: Programme, start: SolverStart) -> bool:
+    """Stage by stage, so that the standard form is the same programme with nothing added."""
+    hessians = qp.objective[..., :-1] * np.outer(qp.sizes, qp.sizes)
+    hessians += start.damping * qp.ridge[:, None, None] * np.diag(qp.damped)
+    unknown = flattened(qp).unknown
+    hessians *= unknown[:, :, None] & unknown[:, None]
+    return bool(np.linalg.eigvalsh(hessians).min() >= -1e-14 * np.abs(hessians).max())
+
+
+def captured(name: str, cells: int) -> list[Call]:
+    """The convex programmes of the first iterations of `newton`, or else those of `dca`, which has no others."""
     fixed: dict[str, Any] = {"mesh": {"cells": cells, "max_cells": cells}, "stop": {"max_iterations": ITERATIONS}}
     for method in ("newton", "dca"):
-        calls.clear()
-        with patch("workbench.collocation.step.assembly.solve_staged", recording):
-            workbench.solve(name, method, **fixed)
-        spread = calls[:: math.ceil(len(calls) / ITERATIONS)]
-        convex = [(call, flat) for call in spread if (flat := Flat(call.qp, call.proximal)).is_convex]
+        workbench.solve(name, method, programme_solver=(recording := Recording()), **fixed)
+        spread = recording.calls[:: math.ceil(len(recording.calls) / ITERATIONS)]
+        convex = [Call(*call, StandardForm(*call)) for call in spread if is_convex(*call)]
         if len(convex) > 1:
             break
     return convex
 
 
-def quickest(flat: Flat, ours: Floats, back_ends: list[str], clock: Clock) -> tuple[Callable[[], Floats], float]:
+def quickest(
+    call: Call, ours: ProgrammeSolution, back_ends: list[str], clock: Clock
+) -> tuple[Callable[[], Any], float]:
     """PIQP's quickest run that agrees with ours, or else its nearest, and the disagreement."""
     runs = []
     for back_end, equilibrations in itertools.product(back_ends, (0, 10)):
         for accuracy in (1e-6, 1e-7, 1e-8, 1e-9, 1e-10):
-            settings = {"kkt_solver": getattr(piqp.KKTSolver, back_end), "preconditioner_iter": equilibrations}
-            settings |= {"eps_abs": accuracy, "eps_rel": accuracy / 10, "eps_duality_gap_abs": AGREEMENT / 2}
-            run, began = partial(flat.solved_by_piqp, settings | {"eps_duality_gap_rel": AGREEMENT / 2}), clock()
-            theirs, seconds = run(), clock() - began
-            gap = float(np.nan_to_num(flat.disagreement(ours, theirs), nan=math.inf))
+            settings = {"preconditioner_iter": equilibrations, "eps_abs": accuracy, "eps_rel": accuracy / 10}
+            settings |= dict.fromkeys(("eps_duality_gap_abs", "eps_duality_gap_rel"), AGREEMENT / 2)
+            run, began = partial(minimum, call.form, back_end, settings), clock()
+            found, seconds = run(), clock() - began
+            theirs = call.form.solution(found.x, found.y, found.z_u)
+            gap = float(np.nan_to_num(call.disagreement(ours, theirs), nan=math.inf))
             runs.append((max(gap, AGREEMENT), seconds, gap, run))
             if gap <= AGREEMENT:
                 break
@@ -174,15 +114,15 @@ def quickest(flat: Flat, ours: Floats, back_ends: list[str], clock: Clock) -> tu
     return run, gap
 
 
-def compare(programmes: Sequence[tuple[Call, Flat]], clock: Clock) -> tuple[Floats, float]:
+def compare(calls: Sequence[Call], clock: Clock) -> tuple[Floats, float]:
     """The mean seconds of ours warm, ours cold and each of PIQP's back ends; and the worst disagreement."""
     times, gaps = [], []
-    for call, flat in programmes:
-        rivals = [partial(solve_staged, *call), partial(solve_staged, *call.cold())]
-        warm, cold = (flat.of_ours(rival()) for rival in rivals)
-        runs, apart = zip(*(quickest(flat, cold, names, clock) for names in BACK_ENDS.values()), strict=True)
+    for call in calls:
+        rivals = [partial(solve_staged, call.qp, start) for start in (call.start, call.cold())]
+        warm, cold = (rival() for rival in rivals)
+        runs, apart = zip(*(quickest(call, cold, names, clock) for names in BACK_ENDS.values()), strict=True)
         times.append(medians_in_turn([*rivals, *runs], REPEATS, clock))
-        gaps += [flat.disagreement(cold, warm), *apart]
+        gaps += [call.disagreement(cold, warm), *apart]
     return np.mean(times, axis=0), max(gaps)
 
 

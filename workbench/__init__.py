@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from workbench.banded.contracts import ProgrammeSolution as ProgrammeSolution
     from workbench.banded.contracts import ProgrammeSolver as ProgrammeSolver
     from workbench.banded.contracts import SolverStart as SolverStart
+    from workbench.banded.standard import StandardForm as StandardForm
     from workbench.calculus.polytopes import Polytopes as Polytopes
     from workbench.calculus.quasidifferential import Quasidifferential as Quasidifferential
     from workbench.calculus.quasidifferential import quasidifferential as quasidifferential
@@ -93,6 +94,7 @@ _HOMES = {
     "Site": "nodal.contracts",
     "SiteGroup": "collocation.contracts",
     "SolverStart": "banded.contracts",
+    "StandardForm": "banded.standard",
     "Status": "descent.status",
     "Step": "collocation.contracts",
     "Violations": "descent.components",

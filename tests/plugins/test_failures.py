@@ -24,6 +24,8 @@ def spoiled(answer, fault):
         return None
     if isinstance(answer, workbench.Reweighting):
         return workbench.Reweighting({term: spoiled(weight, fault) for term, weight in answer.weights.items()})
+    if isinstance(answer, workbench.ProgrammeSolution):
+        return answer._replace(duals=spoiled(answer.duals, fault))
     return answer * np.nan if fault == "nan" else np.stack([answer, answer])
 
 
@@ -35,7 +37,8 @@ def faulty(kind, name, method, fault):
 @pytest.mark.parametrize("fault", ["raises", "shape", "nan", "nothing"])
 @pytest.mark.parametrize(
     ("preset", "kind", "name", "method"),
-    [("steepest", *part) for part in PARTS] + [("newton", *part) for part in PARTS[2:4]],
+    [("steepest", *part) for part in PARTS]
+    + [("newton", *part) for part in (*PARTS[2:4], ("programme_solver", "riccati", "solve"))],
 )
 def test_a_fault_fails_the_run(preset, kind, name, method, fault):
     result = workbench.solve("abs_decay", preset, **{kind: faulty(kind, name, method, fault)})

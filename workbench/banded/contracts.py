@@ -14,7 +14,7 @@ class Programme(NamedTuple):
     Every matrix has one last column for its constant term, so it acts on (w, 1). A stage's states come first in w;
     they are zero in the first stage. The limits are those of each variable and then of each row: the lowest and
     highest value, the price of a unit of violation (inf for none at all, 0 to drop the row), and the rough size of
-    its multiplier. The limits of variables, and all multipliers, are in units of `sizes`.
+    its multiplier. The limits of variables, and their multipliers, are in units of `sizes`.
     """
 
     objective: Floats  # (stages, variables, variables + 1)
@@ -29,7 +29,10 @@ class Programme(NamedTuple):
 
 
 class ProgrammeSolution(NamedTuple):
-    """A multiplier is positive at a highest value and negative at a lowest one."""
+    """A dual is positive at a highest value and negative at a lowest one.
+
+    The Lagrangian has each dual times its row, and costates[k]·(transition[k] @ w[k] - the states of w[k + 1]).
+    """
 
     w: Floats  # (stages, variables + 1), with the 1
     costates: Floats  # (stages, states): the multipliers of the transitions
@@ -52,4 +55,9 @@ class ProgrammeSolver(Protocol):
     """The kind `programme_solver`."""
 
     def solve(self, programme: Programme, start: SolverStart) -> ProgrammeSolution:
-        """A minimum of the damped programme, which need not be convex. It may not change its arguments."""
+        """A minimum of the damped programme. It may not change its arguments.
+
+        The programme need not be convex: raise the damping until it has a minimum, and return what was used.
+        `workbench.StandardForm` does that, and gives the sparse matrices that general solvers take.
+        If there is no answer, return any arrays of the right shapes with `converged` false.
+        """

@@ -45,8 +45,8 @@ class Method(NamedTuple):
             w, costates, duals = (
                 np.require(checked_array(*pair), float, ["C", "W"]) for pair in zip(arrays, shapes, strict=True)
             )
-            if not found.damping >= start.damping:
-                raise BrokenContractError(f"returned the damping {found.damping}, below the {start.damping} asked for")
+            if not start.damping <= found.damping < np.inf:
+                raise BrokenContractError(f"returned the damping {found.damping} where {start.damping} or more is due")
             return ProgrammeSolution(
                 w, costates, duals, float(found.damping), bool(found.converged), int(found.iterations)
             )

@@ -18,6 +18,7 @@ from workbench.problem.model import Problem
 _log = logging.getLogger("workbench")
 # For a sweep that asks only about components: one of the paper's examples, which every method solves in a moment.
 _STAND_IN = "satellite"
+_USED_BY = {"nearest_point": "steepest", "programme_solver": "newton"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Overr
     grid = combinations([*study, *overrides], composer)
     swept = [index for index in range(len(grid[0])) if any(row[index] != grid[0][index] for row in grid)]
     problems: dict[str, Problem] = {}
-    members, idle, unnamed = [], set(), False
+    idle: dict[str, set[str]] = {}  # by kind, the directions that have no use for it
+    members, unnamed = [], False
     for number, row in enumerate(grid):
         differences = {row[index].key: row[index].shown() for index in swept}
         label = " ".join(f"{key}={value}" for key, value in differences.items())
@@ -60,15 +62,16 @@ def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Overr
             raise InputError(f"In the job {label}: {error}" if label else str(error)) from None
         provenance = replace(provenance, name=label or provenance.name).numbered(number)
         members.append(Member(row, differences, job, problems[stated], provenance))
-        if is_collocated(job.configuration().components.direction):
-            idle.add(provenance.parameters["direction"])
+        unused = "nearest_point" if is_collocated(job.configuration().components.direction) else "programme_solver"
+        idle.setdefault(unused, set()).add(provenance.parameters["direction"])
     if unnamed:
         _log.warning("No problem is named, so this sweep runs on problem=%s. `workbench list` has others.", _STAND_IN)
-    if idle and any(key.partition(".")[0] == "nearest_point" for key in members[0].differences):
+    for kind in sorted(idle.keys() & {key.partition(".")[0] for key in members[0].differences}):
         _log.warning(
-            "The direction %s does not use nearest_point, so those jobs will give the same numbers. "
-            "method=steepest uses it.",
-            " and ".join(sorted(idle)),
+            "The direction %s does not use %s, so those jobs will give the same numbers. method=%s uses it.",
+            " and ".join(sorted(idle[kind])),
+            kind,
+            _USED_BY[kind],
         )
     return members
 
