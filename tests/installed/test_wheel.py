@@ -55,6 +55,7 @@ def test_the_example_package_installs_and_passes_its_tests(environment, example)
 def test_a_type_checker_sees_every_public_name(environment, example):
     pytest.importorskip("mypy")
     environment.run("; ".join(f"workbench plugin new new_{kind} --kind {kind}" for kind in KINDS))
+    environment.run("workbench plugin new new_metric --kind direction --form collocated")
     lines = [
         "import workbench",
         *(f"reveal_type(workbench.{name})" for name in workbench.__all__),

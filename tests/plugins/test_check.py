@@ -6,10 +6,10 @@ import pytest
 import workbench
 from workbench.components.hooks import KINDS
 from workbench.components.registry import registry
-from workbench_plugins.direction.newton import Newton
 from workbench_plugins.interpolation.linear import Linear
 from workbench_plugins.nearest_point.mdm import Mdm
 from workbench_plugins.nearest_point.wolfe import Wolfe
+from workbench_plugins.programme_solver.riccati import Riccati
 
 BUILT_IN = [
     (kind, offer.name) for kind in KINDS for offer in registry().of_kind(kind) if offer.package == "quasidiff-workbench"
@@ -57,6 +57,26 @@ def scaled(factor):
     return lambda seen, memory: workbench.Reweighting({term: factor * w for term, w in seen.weights.items()})
 
 
+def collocated(propose, **members):
+    return wrong(form="collocated", propose=propose, **members)
+
+
+def tampering(change):
+    return wrong(solve=lambda qp, start: change(Riccati().solve(qp, start), qp))
+
+
+def misreading(change):
+    return wrong(solve=lambda qp, start: Riccati().solve(change(qp), start))
+
+
+def content_with_a_saddle(qp, start):
+    """The maximum of a concave programme meets the same equations as a minimum."""
+    if qp.objective[0, 0, 0] >= 0:
+        return Riccati().solve(qp, start)
+    found = Riccati().solve(qp._replace(objective=-qp.objective), start)
+    return found._replace(costates=-found.costates)
+
+
 WRONG = [
     ("problem", wrong(build=lambda: {"horizon": 1}), "build returns a problem"),
     ("problem", wrong(build=lambda: line(start={})), "build returns a problem"),
@@ -69,7 +89,26 @@ WRONG = [
     ("direction", wrong(propose=lambda site, memory: memory["last"]), "KeyError: 'last' ("),
     ("direction", wrong(propose=lambda site, _: site.steepest() / next(CALLS) ** 0.5), "same answer"),
     ("direction", wrong(propose=lambda site, _: site.steepest(), declines=lambda *_: "no"), "declines every case"),
-    ("direction", wrong(Newton, metric=lambda hessians, sizes: hessians * np.nan), "A smooth problem"),
+    ("direction", collocated(lambda model, _: model.solve([np.nan * g.hessians for g in model.groups])), "with NaN"),
+    ("direction", collocated(lambda model, memory: memory["last"]), "KeyError: 'last' ("),
+    ("direction", collocated(lambda model, _: model.groups[0].gradients), "something else than a step"),
+    ("direction", collocated(lambda model, _: model.solve(damping=1e9)), "It solves a small problem"),
+    ("direction", collocated(lambda model, _: model.solve(damping=model.damping / next(CALLS))), "same answer"),
+    ("direction", collocated(lambda model, _: model.solve(damping=model.last.damping)), "'NoneType' object"),
+    ("direction", collocated(lambda model, _: model.solve(), starts=0), "has starts = 0"),
+    ("programme_solver", tampering(lambda found, *_: tuple(found)), "returns a workbench.ProgrammeSolution"),
+    ("programme_solver", tampering(lambda found, *_: found._replace(w=found.w[:, :-1])), "with the shape (1, 6)"),
+    ("programme_solver", tampering(lambda found, *_: found._replace(converged=False)), "converged=False"),
+    ("programme_solver", tampering(lambda found, *_: found._replace(damping=0.0)), "at least that which was asked"),
+    ("programme_solver", tampering(lambda found, *_: found._replace(costates=-found.costates)), "2 stage(s)"),
+    ("programme_solver", tampering(lambda found, *_: found._replace(duals=abs(found.duals))), "the Lagrangian"),
+    ("programme_solver", tampering(lambda found, qp: qp.objective.fill(0) or found), "leaves its arguments"),
+    ("programme_solver", misreading(lambda qp: qp._replace(limits=qp.limits * [2, 2, 1, 1])), "Hard limits hold"),
+    ("programme_solver", misreading(lambda qp: qp._replace(limits=qp.limits * [1, 1, 2, 1])), "the price beyond"),
+    ("programme_solver", misreading(lambda qp: qp._replace(live=qp.live | True)), "not live"),
+    ("programme_solver", misreading(lambda qp: qp._replace(transition=0 * qp.transition)), "obey the transitions"),
+    ("programme_solver", wrong(solve=lambda qp, start: Riccati().solve(qp, start._replace(damping=9.0))), "no more"),
+    ("programme_solver", wrong(solve=content_with_a_saddle), "until the programme has a minimum"),
     ("nearest_point", wrong(nearest=lambda polytopes, targets: targets), "lies in its polytope"),
     ("nearest_point", wrong(nearest=lambda polytopes, targets: polytopes.lowest(-targets)), "is the nearest"),
     ("nearest_point", Mdm(tolerance=1e-3), "is the nearest"),

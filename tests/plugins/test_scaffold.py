@@ -9,15 +9,17 @@ import workbench
 from workbench.components.hooks import KINDS
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_new_package_passes_its_own_tests(cli, install, kind):
-    assert cli("plugin", "new", "my-idea", "--kind", kind).status == 0
+@pytest.mark.parametrize("request_", [*KINDS, "direction --form collocated"])
+def test_a_new_package_passes_its_own_tests(cli, install, request_):
+    kind, *form = request_.split()
+    assert cli("plugin", "new", "my-idea", "--kind", kind, *form).status == 0
     assert "pip install -e ./my-idea" in cli("plugin", "check", "my-idea").err
     project = tomllib.loads(Path("my-idea/pyproject.toml").read_text())["project"]
     assert "workbench" not in project["dependencies"]
     (module,) = project["entry-points"]["workbench"].values()
     source = Path("my-idea", f"{module}.py").read_text()
     assert "emplate" not in source and "class MyIdea:" in source
+    assert ("workbench.Model" in source) == bool(form)
     used = {
         node.attr
         for node in ast.walk(ast.parse(source))
@@ -51,6 +53,8 @@ def test_awkward_names_give_working_code(cli, name):
     ("name", "kind", "phrase"),
     [
         ("mine", "directon", "Did you mean 'direction'"),
+        ("mine", "direction --form colocated", "Did you mean 'collocated'"),
+        ("mine", "penalty --form collocated", "Only a direction has a form"),
         ("../mine", "direction", "cannot name"),
         ("2nd", "direction", "cannot name"),
         ("pointwise", "direction", "quasidiff-workbench offers"),
@@ -61,6 +65,6 @@ def test_awkward_names_give_working_code(cli, name):
 def test_a_bad_request_writes_nothing(cli, name, kind, phrase):
     Path("taken").mkdir()
     Path("taken/README.md").write_text("mine")
-    status, _, err = cli("plugin", "new", name, "--kind", kind)
+    status, _, err = cli("plugin", "new", name, "--kind", *kind.split())
     assert status == 2 and phrase in err
     assert sorted(map(str, Path().rglob("*"))) == ["taken", "taken/README.md"]

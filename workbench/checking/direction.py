@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.checking import collocated_direction
 from workbench.checking.case import REPEATS, Breach, Case, answer_of, expect, finite_array, shown
 from workbench.checking.trials import EXERCISES, Exercise, planned, run_of
 from workbench.descent.components import is_collocated
-from workbench.descent.status import Status
 from workbench.nodal.contracts import Site
 
 _ITERATIONS = 40
@@ -21,12 +21,11 @@ _MOST_ASCENTS = 10
 _FLAT = 1e-9
 # Slow directions are welcome. This catches those that are too short for the line search to make up for.
 _LEAST_SHARE = 0.1
-_COST_ERROR = 1e-3
 
 
 def cases(component: object, rng: np.random.Generator) -> Iterator[Case]:
     if is_collocated(component):
-        return map(Solution, EXERCISES)
+        return collocated_direction.cases()
     return (Descent(exercise, cells) for cells in _MESHES for exercise in EXERCISES)
 
 
@@ -62,22 +61,6 @@ class Descent(Case):
     def __str__(self) -> str:
         options = ", ".join(f"{key}={value!r}" for key, value in self._options().items())
         return f"{self.exercise}\nworkbench.solve(problem, 'steepest', direction=..., {options})"
-
-
-@dataclass(frozen=True)
-class Solution(Case):
-    """Directions on the collocated form share no interface with others, so they are held to their results."""
-
-    exercise: Exercise
-
-    def hold(self, component: Any) -> None:
-        result, least = run_of(self.exercise.problem(), None, direction=component), self.exercise.least_cost
-        rule = "It solves a small problem at its known least cost."
-        expect(result.status is Status.SOLVED, rule, f"The run ended as `{result.status}`. {result.message}")
-        expect(abs(result.cost - least) <= _COST_ERROR, rule, f"The cost is {result.cost:.6g}, not {least:.6g}.")
-
-    def __str__(self) -> str:
-        return f"{self.exercise}\nworkbench.solve(problem, direction=...)"
 
 
 class _Steepest:

@@ -34,24 +34,25 @@ def check_component(
     require_kind(kind)
     registry().add_files(plugins, follow_edits=True)
     instance, record = chosen_component(kind, [component])
-    title, passed = f"The {kind} '{record['name']}'", 0
+    title, passed, refusal = f"The {kind} '{record['name']}'", 0, ""
     with np.errstate(all="ignore"):
         for case in _cases(kind, instance):
             try:
                 breach = _breach(case, instance)
-            except DeclinedError:
+            except DeclinedError as error:
+                refusal = f" {error}"
                 continue
             if breach:
                 raise ContractError(_report(title, *_smallest(case, breach, instance)))
             passed += 1
     if not passed:
-        raise ContractError(f"{title} declines every case, so nothing could be checked.")
+        raise ContractError(f"{title} declines every case, so nothing could be checked.{refusal}")
     return passed
 
 
 def _cases(kind: str, component: object) -> Iterator[Case]:
     yield from import_module(f"workbench.checking.{kind}").cases(component, np.random.default_rng(_SEED))
-    if kind not in ("problem", "direction"):  # Their own cases are runs.
+    if kind not in ("problem", "direction", "programme_solver"):  # They have runs among their own cases.
         yield Trial(kind)
 
 

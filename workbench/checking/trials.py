@@ -11,6 +11,10 @@ from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.solving import Plan, plan
 
+_COST_ERROR = 1e-3
+# Over ten times what the built-in methods need for any exercise.
+_PATIENT = {"max_iterations": 500}
+
 
 class Exercise(NamedTuple):
     """`sections` are the arguments of `define_problem`."""
@@ -60,6 +64,27 @@ class Trial(Case):
 
     def __str__(self) -> str:
         return f"{LEAST_FUEL}\nworkbench.solve(problem, 'steepest', {self.kind}=..., stop={{'max_iterations': 20}})"
+
+
+@dataclass(frozen=True)
+class Solution(Case):
+    """A whole run among the built-in components of `newton`."""
+
+    kind: str
+    exercise: Exercise
+
+    def hold(self, component: Any) -> None:
+        self.solved_with(component)
+
+    def solved_with(self, component: object) -> Result:
+        options, least = {self.kind: component, "stop": _PATIENT}, self.exercise.least_cost
+        result, rule = run_of(self.exercise.problem(), "newton", **options), "It solves a small problem."
+        expect(result.status is Status.SOLVED, rule, f"The run ended as `{result.status}`. {result.message}")
+        expect(abs(result.cost - least) <= _COST_ERROR, rule, f"The cost is {result.cost:.6g}, not {least:.6g}.")
+        return result
+
+    def __str__(self) -> str:
+        return f"{self.exercise}\nworkbench.solve(problem, {self.kind}=..., stop={_PATIENT})"
 
 
 def run_of(problem: Problem, method: str | None, **options: Any) -> Result:

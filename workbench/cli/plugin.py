@@ -7,7 +7,7 @@ from typing import Any
 from workbench.components.hooks import KINDS
 from workbench.components.registry import registry
 from workbench.errors import InputError, alternatives
-from workbench.scaffold.package import race_command, write_package
+from workbench.scaffold.package import FORMS, race_command, write_package
 
 _PASSED, _FAILED = 0, 1
 
@@ -19,6 +19,12 @@ def main(argv: list[str]) -> int:
     new = actions.add_parser("new", help=summary, description=summary)
     new.add_argument("name", metavar="NAME")
     new.add_argument("--kind", required=True, metavar="KIND", help=", ".join(KINDS))
+    new.add_argument(
+        "--form",
+        metavar="FORM",
+        help=f"of a direction: {FORMS[0]} (the default) works node by node like `pointwise`, and {FORMS[1]} on the "
+        "programme over all cells like `newton`",
+    )
     summary = "Try components on ordinary and degenerate cases of their kind. Exits with 1 if one fails."
     check = actions.add_parser("check", help=summary, description=summary)
     check.add_argument(
@@ -29,16 +35,18 @@ def main(argv: list[str]) -> int:
         "and with no name all its components are checked",
     )
     arguments = parser.parse_args(argv)
-    return _new(arguments.kind, arguments.name) if arguments.action == "new" else _check(arguments.words)
+    if arguments.action == "new":
+        return _new(arguments.kind, arguments.name, arguments.form)
+    return _check(arguments.words)
 
 
-def _new(kind: str, name: str) -> int:
-    code = write_package(kind, name, Path())
+def _new(kind: str, name: str, form: str | None) -> int:
+    code = write_package(kind, name, Path(), form)
     print(f"Wrote {name}/. The {kind} is in {code}, and works as it is. Next:\n")
     steps = (
         f"pip install -e ./{name}",
         f"workbench plugin check {name}",
-        race_command(kind, name),
+        race_command(kind, name, form),
         "workbench compare",
     )
     print("\n".join(f"  {step}" for step in steps))

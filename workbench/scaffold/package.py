@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workbench.components.hooks import require_kind, require_name
 from workbench.components.registry import registry
-from workbench.errors import InputError
+from workbench.errors import InputError, alternatives
 
 _PYPROJECT = """\
 [build-system]
@@ -67,24 +67,29 @@ _RIVALS = {
     "interpolation": "linear",
     "line_search": "brent",
     "penalty": "multipliers",
+    "programme_solver": "riccati",
 }
+FORMS = ("nodal", "collocated")
 
 
-def write_package(kind: str, name: str, parent: Path) -> Path:
+def write_package(kind: str, name: str, parent: Path, form: str | None = None) -> Path:
     """Write the folder `name` with a working component of this kind, and return the file that holds its code."""
     require_kind(kind)
     require_name(name)
+    _require_form(kind, form)
     # Python takes no hyphen in a module's name, and pip no separator at the end of a package's.
     words = re.findall("[A-Za-z0-9]+", name)
     module, distribution = ("workbench" + "".join(joint + word.lower() for word in words) for joint in "_-")
     folder = parent / name
     _require_unused(kind, name, module, distribution, folder)
-    arguments = f'"{name}"' if kind == "problem" else f'"abs_decay", method="steepest", {kind}="{name}"'
+    setting = '"min_fuel"' if _runs_under_newton(kind, form) else '"abs_decay", method="steepest"'
+    arguments = f'"{name}"' if kind == "problem" else f'{setting}, {kind}="{name}"'
+    template = "collocated_direction" if form == "collocated" else kind
     blanks = {"kind": kind, "name": name, "module": module, "distribution": distribution}
     texts = {
         "pyproject.toml": _PYPROJECT.format(**blanks),
-        "README.md": _README.format(**blanks, race=race_command(kind, name)),
-        f"{module}.py": _source(kind, name, "".join(word[0].upper() + word[1:] for word in words)),
+        "README.md": _README.format(**blanks, race=race_command(kind, name, form)),
+        f"{module}.py": _source(template, name, "".join(word[0].upper() + word[1:] for word in words)),
         f"test_{module}.py": _TEST.format(**blanks, arguments=arguments),
     }
     try:
@@ -96,11 +101,24 @@ def write_package(kind: str, name: str, parent: Path) -> Path:
     return folder / f"{module}.py"
 
 
-def race_command(kind: str, name: str) -> str:
+def race_command(kind: str, name: str, form: str | None = None) -> str:
     """A sweep that sets a new component against a built-in one, or two methods against each other on a new problem."""
     if kind == "problem":
         return f"workbench run -m problem={name} method=newton,dca"
+    if _runs_under_newton(kind, form):
+        return f"workbench run -m problem=min_fuel,train {kind}={'newton' if form else _RIVALS[kind]},{name}"
     return f"workbench run -m problem=abs_decay,satellite method=steepest {kind}={_RIVALS[kind]},{name}"
+
+
+def _runs_under_newton(kind: str, form: str | None) -> bool:
+    return kind == "programme_solver" or form == "collocated"
+
+
+def _require_form(kind: str, form: str | None) -> None:
+    if form is not None and kind != "direction":
+        raise InputError(f"Only a direction has a form. Leave out --form for a {kind}.")
+    if form not in (None, *FORMS):
+        raise InputError(f"There is no form '{form}'. {alternatives(str(form), FORMS)}")
 
 
 def _require_unused(kind: str, name: str, module: str, distribution: str, folder: Path) -> None:
@@ -113,8 +131,8 @@ def _require_unused(kind: str, name: str, module: str, distribution: str, folder
         raise InputError(f"'{name}' would give the module {module}, which is installed already. Choose another name.")
 
 
-def _source(kind: str, name: str, class_name: str) -> str:
-    template = files("workbench.scaffold.templates").joinpath(f"{kind}.py").read_text("utf-8")
+def _source(file: str, name: str, class_name: str) -> str:
+    template = files("workbench.scaffold.templates").joinpath(f"{file}.py").read_text("utf-8")
     if keyword.iskeyword(class_name) or re.search(rf"(?<![.\w]){class_name}[\[\](]", template):
         class_name += "_"  # It would hide a name that the template uses, such as Any.
     return re.sub(r"\b[Tt]emplate\b", lambda word: class_name if word[0] == "Template" else name, template)
