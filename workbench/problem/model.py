@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from workbench.calculus.graph import ZERO, Node, symbol
-from workbench.problem.measured.table import MeasuredTable
+from workbench.problem.measured_table import MeasuredTable
 
 # Names that no formula can spell, so that a state may be called `T`.
 TIME = symbol("<time>")

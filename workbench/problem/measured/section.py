@@ -14,7 +14,7 @@ from workbench.calculus.surfaces import Surface
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
-from workbench.problem.measured.table import SECONDS, Calendar, MeasuredTable
+from workbench.problem.measured_table import SECONDS, Calendar, MeasuredTable
 from workbench.problem.model import HORIZON, Interval
 from workbench.problem.scope import Scope
 from workbench.reading.tables import Table
