@@ -21,6 +21,7 @@ Panel = Callable[[Axes], None]
 # Okabe and Ito's colours, which stay apart under colour blindness, with grey in place of their yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 FONT_SIZE = 9
+COLUMN_WIDTH = 3.2  # inches
 # Names come from users: `$x$` in one is not mathematics.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -42,11 +43,13 @@ class Sheet(Figure):
         return render(self, dots_per_inch=110)
 
 
-def sheet(title: str, panels: Sequence[Panel], columns: int | None = None) -> Figure:
+def sheet(
+    title: str, panels: Sequence[Panel], columns: int | None = None, column_width: float = COLUMN_WIDTH
+) -> Figure:
     """The panels in a grid, between the title and one legend of every artist that has a label."""
     columns = columns or next(count for count, most in enumerate((3, 8, 15, math.inf), 1) if len(panels) <= most)
     rows = math.ceil(len(panels) / columns)
-    width, row_height = max(6.5, 3.2 * columns), 2.9 if rows == 1 else 1.95
+    width, row_height = max(6.5, column_width * columns), 2.9 if rows == 1 else 1.95
     figure = Sheet()
     figure.set_layout_engine("none")
     grid = [figure.add_axes((0, 0, 1, 1)) for _ in panels]

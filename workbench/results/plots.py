@@ -1,7 +1,8 @@
 """The plots of one run: its control, states, convergence and certificate."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,45 +11,73 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import symbol
 from workbench.descent.form import Certificate
 from workbench.errors import InputError, alternatives
-from workbench.problem.model import Interval, Problem
-from workbench.results.drawing import COLOURS, Panel, drawable, label, remark, render, scale_to_fit, sheet, typeset
+from workbench.results.curve_panels import FINAL, draw_control, draw_input, draw_state, frame
+from workbench.results.curves.crowding import close_up
+from workbench.results.curves.dates import calendar_of
+from workbench.results.curves.readings import Readings, Series
+from workbench.results.drawing import (
+    COLOURS,
+    COLUMN_WIDTH,
+    Panel,
+    drawable,
+    label,
+    remark,
+    render,
+    scale_to_fit,
+    sheet,
+    typeset,
+)
 from workbench.results.gap_plot import draw_gap
 from workbench.results.record import PLOTS, Record
 from workbench.results.time_axis import TimeAxis
 
+_Row = Callable[[TimeAxis, Axes], None]  # a panel that can be drawn on any time axis
+
 _MOST_PANELS = 24
-_MOST_IN_OVERVIEW = 6  # of the controls, and of the states
-_REACH = 4  # A limit is drawn if it lies within this many times the curve's range.
-_FINAL = "#0B3C6F"
+_MOST_IN_OVERVIEW = 6  # of the controls, of the inputs, and of the states
+_WIDE = 5.0  # inches for a column of measured data
 _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
-_LIMIT = "0.35"
 
 
 def draw(result: Record, kind: str | None) -> Figure:
     """One of `PLOTS`, or for None an overview."""
     if kind is not None and kind not in PLOTS:
         raise InputError(f"There is no plot '{kind}'. {alternatives(kind, PLOTS)}")
-    problem, time = result.problem, _time_axis(result)
-    controls: list[Panel] = [partial(_control, result, time, i) for i in range(len(problem.controls))]
-    states: list[Panel] = [partial(_state, result, time, i) for i in range(len(problem.states))]
+    if kind == "convergence":
+        return _sheet(result, _convergence_panels(result))
+    problem, readings, (of_controls, of_states) = result.problem, Readings(result), _curves(result)
+    time = _time_axis(result, of_controls + of_states)
+    if kind == "certificate":
+        return _sheet(result, _certificate_panels(result, time))
+    measured = [(name, readings.along(formula)) for name, formula in readings.inputs[:_MOST_PANELS]]
+    controls: list[_Row] = [partial(draw_control, result, readings, i) for i in range(len(problem.controls))]
+    states: list[_Row] = [partial(draw_state, result, readings, i) for i in range(len(problem.states))]
+    inputs: list[_Row] = [partial(draw_input, name, curve) for name, curve in measured]
+    width = _WIDE if problem._tables else COLUMN_WIDTH
     if kind is None:
-        panels = [*controls[:_MOST_IN_OVERVIEW], *states[:_MOST_IN_OVERVIEW]]
-        omitted = len(controls) + len(states) - len(panels)
-        return sheet(_title(result, omitted), [*panels, partial(_history, result, "stationarity")])
-    if kind == "control" and controls and _chosen_iterations(result):
-        pairs = [(final, partial(_iterates, result, time, i)) for i, final in enumerate(controls)]
-        panels = [panel for pair in pairs for panel in pair]
-        return sheet(_title(result, len(panels) - _MOST_PANELS), panels[:_MOST_PANELS], 2 if len(pairs) <= 5 else 4)
-    panels = {
-        "control": controls or [partial(remark, text="This problem has no controls.")],
-        "states": states,
-        "convergence": _convergence_panels(result),
-        "certificate": _certificate_panels(result, time),
-    }[kind]
-    return sheet(_title(result, len(panels) - _MOST_PANELS), panels[:_MOST_PANELS])
+        panels: list[Panel] = [
+            partial(row, time) for rows in (controls, inputs, states) for row in rows[:_MOST_IN_OVERVIEW]
+        ]
+        title = _title(result, len(controls) + len(readings.inputs) + len(states) - len(panels))
+        return sheet(title, [*panels, partial(_history, result, "stationarity")], column_width=width)
+    if kind == "control" and not controls:
+        return _sheet(result, [partial(remark, text="This problem has no controls.")])
+    rows = states if kind == "states" else controls + inputs
+    # One stretch for both figures, so that they can be read together.
+    if stretch := close_up([*of_controls, *of_states, *(curve for _, curve in measured)], time.horizon):
+        return _with_close_ups(result, rows, time, stretch)
+    panels = [partial(row, time) for row in rows]
+    if kind == "control" and _chosen_iterations(result):
+        beside: list[Panel] = [
+            *(partial(_iterates, result, time, i) for i in range(len(controls))),
+            *[_nothing] * len(inputs),
+        ]
+        pairs = [panel for pair in zip(panels, beside, strict=True) for panel in pair]
+        return _sheet(result, pairs, 2 if inputs or len(rows) <= 5 else 4, width)
+    # Inputs stand under the controls, on the same time axis.
+    return _sheet(result, panels, 1 if kind == "control" and inputs and len(rows) <= 8 else None, width)
 
 
 def pictures(result: Record) -> Iterator[tuple[str, bytes]]:
@@ -63,19 +92,30 @@ def _title(result: Record, omitted: int) -> str:
     return f"{result.problem.name}: {result.status}{cost}" + f" ({omitted} more panels not shown)" * (omitted > 0)
 
 
-def _time_axis(result: Record) -> TimeAxis:
+def _curves(result: Record) -> tuple[list[Series], list[Series]]:
+    """Of the controls, and of the states."""
     control, trajectory = result.control, result._trajectory
-    curves = [(trajectory["t"], trajectory[name]) for name in result.problem.states]
-    curves += [(control.times, values) for values in control.values.T]
-    return TimeAxis.fitting(float(control.times[-1]), curves)
+    states = [Series(trajectory["t"], trajectory[name]) for name in result.problem.states]
+    return [Series(control.times, values) for values in control.values.T], states
 
 
-def _control(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
-    problem, final = result.problem, result.control
-    name = problem.controls[index]
-    time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.7, zorder=3)
-    _frame(axes, final.values[:, index], [problem.bounds[index], *_simple_limits(problem, name)])
-    time.finish(axes, typeset(name))
+def _time_axis(result: Record, curves: list[Series]) -> TimeAxis:
+    horizon = float(result.control.times[-1])
+    calendar = calendar_of(result.problem, horizon)
+    return TimeAxis(horizon, calendar=calendar) if calendar else TimeAxis.fitting(horizon, curves)
+
+
+def _with_close_ups(result: Record, rows: list[_Row], time: TimeAxis, stretch: tuple[float, float]) -> Figure:
+    whole, near = replace(time, marked=stretch), TimeAxis(time.horizon, calendar=time.calendar, shown=stretch)
+    return _sheet(result, [partial(row, axis) for row in rows for axis in (whole, near)], 2, _WIDE)
+
+
+def _sheet(result: Record, panels: Sequence[Panel], columns: int | None = None, width: float = COLUMN_WIDTH) -> Figure:
+    return sheet(_title(result, len(panels) - _MOST_PANELS), panels[:_MOST_PANELS], columns, width)
+
+
+def _nothing(axes: Axes) -> None:
+    axes.set_visible(False)
 
 
 def _iterates(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
@@ -85,8 +125,9 @@ def _iterates(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
         early = result._snapshots[iteration]
         time.plot(axes, early.times, early.values[:, index], color=colour, lw=0.9, label=f"iteration {iteration}")
     final, last = result.control, f"final (iteration {result.iterations})"
-    time.plot(axes, final.times, final.values[:, index], color=_FINAL, lw=1.4, label=last)
-    _frame(axes, np.concatenate([line.get_ydata() for line in axes.lines]), [result.problem.bounds[index]])
+    time.plot(axes, final.times, final.values[:, index], color=FINAL, lw=1.4, label=last)
+    drawn = [final, *(result._snapshots[iteration] for iteration in chosen)]
+    frame(axes, np.concatenate([each.values[:, index] for each in drawn]), result.problem.bounds[index])
     time.finish(axes, typeset(result.problem.controls[index]))
 
 
@@ -96,48 +137,6 @@ def _chosen_iterations(result: Record) -> list[int]:
         return earlier
     # The first is only the guess.
     return [earlier[round(place)] for place in np.linspace(1, len(earlier) - 1, len(_ITERATES))]
-
-
-def _state(result: Record, time: TimeAxis, index: int, axes: Axes) -> None:
-    problem = result.problem
-    name, target = problem.states[index], problem.end[index]
-    times, values = result._trajectory["t"], result._trajectory[name]
-    time.plot(axes, times, values, color=_FINAL, lw=1.5, zorder=3)
-    if times[-1] < time.horizon:
-        axes.plot(times[-1], drawable(values[-1]), "x", color=COLOURS[1], zorder=4, label="integration ends")
-    ends = [side for side in target if math.isfinite(side)]
-    # A target is always in view: how far a run is from it is the point of the plot.
-    low, high = _frame(axes, np.append(values, ends), _simple_limits(problem, name))
-    if target.is_point:
-        axes.plot(time.horizon, target.low, "o", color=COLOURS[1], mfc="none", mew=1.3, zorder=4, label="target")
-    elif ends:
-        span = np.clip(target, low, high)
-        axes.plot([time.horizon] * 2, span, color=COLOURS[1], lw=4, alpha=0.6, marker="_", ms=9, label="target range")
-    time.finish(axes, typeset(name))
-
-
-def _simple_limits(problem: Problem, name: str) -> Iterator[Interval]:
-    """The path constraints that are on this variable alone, or on its size."""
-    for constraint in problem.path_constraints:
-        if constraint.formula is symbol(name):
-            yield constraint.allowed
-        elif constraint.formula is abs(symbol(name)):
-            yield Interval(-constraint.allowed.high, constraint.allowed.high)
-
-
-def _frame(axes: Axes, values: Floats, limits: Iterable[Interval]) -> tuple[float, float]:
-    """Fit the vertical axis to `values` and draw the limits. A far limit would flatten the curve, and is left out."""
-    shown = values[np.isfinite(drawable(values))]
-    low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.0, 0.0)
-    size = max(abs(low), abs(high))
-    flat = high - low <= 1e-9 * size
-    span = (size or 1.0) if flat else high - low
-    near = [side for limit in limits for side in limit if low - _REACH * span <= side <= high + _REACH * span]
-    for side in near:
-        axes.axhline(side, color=_LIMIT, lw=0.8, ls=(0, (4, 3)), zorder=1, label="limit")
-    inside = [low, high, *near]
-    margin = 0.07 * max(max(inside) - min(inside), span)
-    return axes.set_ylim(min(inside) - margin, max(inside) + margin)
 
 
 def _convergence_panels(result: Record) -> list[Panel]:
@@ -157,7 +156,7 @@ def _history(result: Record, column: str, axes: Axes) -> None:
     values = drawable([row[column] for row in result._trace])
     iterations = np.array([row["iteration"] for row in result._trace], float)
     steps = "steps-post" if column == "cells" else "default"
-    axes.plot(iterations, values, color=_FINAL, lw=1.3, drawstyle=steps, marker=_marker(iterations), ms=3)
+    axes.plot(iterations, values, color=FINAL, lw=1.3, drawstyle=steps, marker=_marker(iterations), ms=3)
     if column == "cells":
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _finish_iterations(axes, column)
@@ -201,11 +200,11 @@ def _residual(certificate: Certificate, time: TimeAxis, axes: Axes) -> None:
     vertices = "" if certificate.exhaustive else ", on a sample of the vertices"
     name = f"residual of the minimum condition (zero where it holds{vertices})"
     time.plot(axes, certificate.times, certificate.residual, color=COLOURS[1], lw=1.1, label=name)
-    _frame(axes, np.append(certificate.residual, 0.0), [])
+    frame(axes, np.append(certificate.residual, 0.0))
     time.finish(axes, "residual")
 
 
 def _costate(times: Floats, values: Floats, time: TimeAxis, state: str, axes: Axes) -> None:
-    time.plot(axes, times, values, color=_FINAL, lw=1.5)
-    _frame(axes, values, [])
+    time.plot(axes, times, values, color=FINAL, lw=1.5)
+    frame(axes, values)
     time.finish(axes, f"costate of {typeset(state)}")

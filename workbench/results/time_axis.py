@@ -1,4 +1,4 @@
-"""The horizontal axis of a plot over time, which widens boundary layers that would otherwise be a pixel thin."""
+"""The horizontal axis of a plot over time, which makes room for thin boundary layers and sums up crowded curves."""
 
 import math
 from collections.abc import Iterable
@@ -10,7 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from workbench.arrays import Floats
-from workbench.results.drawing import drawable, label
+from workbench.problem.measured.table import Calendar
+from workbench.results.curves.crowding import BUSY, CROWDED, band, strokes
+from workbench.results.curves.dates import show_dates
+from workbench.results.curves.readings import Series
+from workbench.results.drawing import COLOURS, drawable, label
 
 # The middle is compressed when all but this share of every curve's variation ...
 _QUIET = 0.005
@@ -26,6 +30,9 @@ class TimeAxis:
     horizon: float
     first: float = 0.0
     last: float = 0.0
+    calendar: Calendar | None = None
+    shown: tuple[float, float] | None = None  # the stretch that a close-up shows
+    marked: tuple[float, float] | None = None  # the stretch that the close-up beside this axis shows
 
     @classmethod
     def fitting(cls, horizon: float, curves: Iterable[tuple[Floats, Floats]]) -> "TimeAxis":
@@ -45,15 +52,42 @@ class TimeAxis:
         return cls(horizon, _round_up(first), _round_up(last))
 
     def plot(self, axes: Axes, times: Floats, values: Floats, **style: Any) -> None:
-        """A line that is straight between its points in true time."""
+        """A line, or for a crowded curve its running mean in a band of its range."""
+        count = strokes(values)
+        if self.shown or count <= CROWDED:
+            thin = {"lw": min(style.get("lw", 1.0), 1.0)} if count > BUSY else {}
+            self._line(axes, times, values, **style | thin)
+            return
+        edges, low, high, mean = band(Series(times, values))
+        axes.stairs(high, edges, baseline=low, fill=True, color=style.get("color"), alpha=0.22, linewidth=0)
+        style.setdefault("label", "running mean, with the range shaded")
+        axes.plot((edges[1:] + edges[:-1]) / 2, mean, **style)
+
+    def outline(self, axes: Axes, times: Floats, values: Floats, **style: Any) -> None:
+        """A line, or for a crowded curve the two edges of its range: the mean of a limit says nothing."""
+        if self.shown or strokes(values) <= CROWDED:
+            self._line(axes, times, values, **style)
+            return
+        edges, low, high, _ = band(Series(times, values))
+        for side in (low, high):
+            axes.plot(np.repeat(edges, 2)[1:-1], np.repeat(side, 2), **style)
+
+    def _line(self, axes: Axes, times: Floats, values: Floats, **style: Any) -> None:
+        """Straight between its points in true time."""
+        if not len(times):
+            return
         bends = [time for time in (self.first, self.horizon - self.last) if times[0] < time < times[-1]]
         places, values = times.searchsorted(bends), drawable(values)
         axes.plot(np.insert(times, places, bends), np.insert(values, places, np.interp(bends, times, values)), **style)
 
     def finish(self, axes: Axes, name: str) -> None:
+        if self.marked:
+            axes.axvspan(*self.marked, color=COLOURS[3], alpha=0.45, linewidth=0.8, zorder=0)
         if not self.first and not self.last:
-            label(axes, "t", name)
-            axes.set_xlim(-0.02 * self.horizon, 1.02 * self.horizon)
+            start, end = self.shown or (0.0, self.horizon)
+            title = show_dates(axes.xaxis, self.calendar, start) if self.calendar else "t"
+            label(axes, title + " (the marked stretch)" * bool(self.shown), name)
+            axes.set_xlim(start - 0.02 * (end - start), end + 0.02 * (end - start))
             return
         label(axes, "t (compressed where shaded)", name)
         # A side without a layer gets no width.

@@ -1,0 +1,1 @@
+"""What the plots over time show, and how a long or a dated curve is drawn."""
