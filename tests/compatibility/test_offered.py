@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 
 from compatibility.offered import offered
+from workbench.components.registry import registry
+
+QUICK_KINDS = ("problem", "nearest_point", "interpolation", "line_search", "penalty")
 
 
 def test_every_name_is_kept_and_takes_the_same_arguments():
@@ -17,10 +20,16 @@ def test_every_name_is_kept_and_takes_the_same_arguments():
             assert all("=" in added or "*" in added for added in today[name][len(before) :]), name
 
 
-@pytest.mark.parametrize("kind", ["problem", "direction", "nearest_point", "interpolation", "line_search", "penalty"])
-def test_a_scaffolded_plugin_passes_its_own_tests(cli, kind):
+# A direction's check is slow, so it is left to the full run.
+@pytest.mark.parametrize("kind", [*QUICK_KINDS, pytest.param("direction", marks=pytest.mark.system)])
+def test_a_scaffolded_plugin_keeps_its_contract(cli, kind):
     checked = cli("plugin", "check", f"plugins/workbench_first_{kind}.py")
     assert checked.status == 0 and "keeps its contract" in checked.out
+
+
+@pytest.mark.parametrize("kind", [*QUICK_KINDS, "direction"])
+def test_a_scaffolded_plugin_solves_the_problem_of_its_own_test(kind):
+    registry().add_files(f"plugins/workbench_first_{kind}.py")
     runpy.run_path(f"plugins/own_tests_workbench_first_{kind}.py")["test_a_problem_is_solved"]()
 
 

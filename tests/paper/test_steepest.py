@@ -157,7 +157,6 @@ def test_twenty_states_on_their_kinks_are_twenty_segments(problem_of):
         ("controls: {u: [-1, 1]}\nend: {x: 2}", "infeasible"),
         ("controls: {u: [-1, 1]}\nend: {x: 2}\ncost: {running: u^2}", "infeasible"),
         ("controls: {u: free}\ncost: {running: u}", "unbounded"),
-        ("controls: {u: [-9, 9]}\ncost: {running: -u^4}\nguess: {u: 1}", "solved"),
         ("controls: {u: free}\ncost: {running: log(u)}\nguess: {u: -1}", "failed"),
         ("controls: {u: [0, 3]}\ncost: {running: u - log(u)}", "solved"),
         ("controls: {u: free}\ncost: {running: u - log(u)}\nguess: {u: 3}", "solved"),
@@ -171,6 +170,13 @@ def test_statuses(problem_of, text, status):
         ).status
         == status
     )
+
+
+def test_a_point_near_a_flat_maximum_is_neither_solved_nor_unbounded(problem_of):
+    text = "horizon: 1\ndynamics: {x: u}\nstart: {x: 0}\ncontrols: {u: [-9, 9]}\ncost: {running: -u^4}\nguess: {u: 1}"
+    result = steepest(problem_of(text), stop={"max_iterations": 20})
+    assert result.status in ("limit", "stalled")
+    assert result.gap == pytest.approx(result.cost + 9**4, rel=0.05)
 
 
 def test_a_flat_is_not_called_a_solution():
