@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints
-from workbench.calculus.breaks import Table, table_switched_by
+from workbench.calculus.breaks import Table
 from workbench.calculus.tape import Tape, record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
@@ -24,7 +24,7 @@ _SAME_TIME = 1e-12
 # A switching function within this share of its range is on its kink, and its sign is noise.
 _ON_KINK = 1e-7
 # For a table, that range is at most this many times the distance of its closest rows.
-_ROWS_A_RANGE = 1e4
+_ROWS_A_RANGE = 100.0
 # A state that hardly moves under this control is still given this share of its size from the data.
 _LEAST_SHARE = 1e-3
 
@@ -127,7 +127,6 @@ def crossings(problem: Problem, course: Course) -> Floats:
 def _passed(problem: Problem) -> tuple[Tape, list[Floats]]:
     """The formulas that have a kink at certain values, and those values."""
     path = lagrangians_of(problem)[0]
-    tables = [
-        table_switched_by(switch) or Table(switch, np.zeros(1), np.empty(0)) for switch in path.signed.true_switches
-    ]
+    pairs = zip(path.tables, path.signed.true_switches, strict=True)
+    tables = [table or Table(switch, np.zeros(1), np.empty(0)) for table, switch in pairs]
     return record([table.argument for table in tables], path.inputs), [table.knots for table in tables]

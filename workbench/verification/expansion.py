@@ -52,11 +52,14 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
     arguments = np.concatenate([inputs, sides, 0 * sides], axis=2)
     entries = lagrangian.jacobian(arguments[:, ::2])
     rows, columns = lagrangian.pattern
-    reach = np.abs(entries).mean(axis=(0, 1)) * np.append(sizes[:variables], 0.0)[np.minimum(columns, variables)]
+    # A mean over time, which a short steep ramp does not decide.
+    spans = np.ptp(inputs[..., -2], axis=1) + np.spacing(inputs[0, 0, -1])
+    reach = spans @ np.abs(entries).mean(axis=1) / spans.sum()
+    reach *= np.append(sizes[:variables], 0.0)[np.minimum(columns, variables)]
     output_sizes = np.maximum(np.ptp(values, axis=(0, 1)), np.bincount(rows, reach, values.shape[2]))
     output_sizes[output_sizes == 0] = 1.0
 
-    distances = np.abs(switches) / output_sizes[outputs.switches]
+    distances = np.abs(switches) / np.minimum(output_sizes[outputs.switches], lagrangian.spacings)
     usual = np.copysign(1.0, switches.sum(axis=1, keepdims=True)) + 0 * sides
     if (strays := (sides != usual) & (distances <= _RESTING)).any():
         sides = np.where(strays, usual, sides)
@@ -103,8 +106,10 @@ def _worth_lifting(lagrangian: Lagrangian, arguments: Floats, multipliers: Float
     slopes = lagrangian.by_kinks(arguments, multipliers)
     noise = _NO_SIGN * np.abs(slopes).max(axis=(0, 1))
     convex, concave = (slopes > noise).all(axis=1), (slopes < -noise).any(axis=1)
-    # Passing through a kink of the dynamics takes no time, so there the side is exact.
-    passed = lagrangian.drives & ~lagrangian.reads_control[lagrangian.outputs.switches]
+    # Passing through a kink of the dynamics or of a table takes no time, so there the side is exact.
+    passed = (lagrangian.drives | (lagrangian.spacings < np.inf)) & ~lagrangian.reads_control[
+        lagrangian.outputs.switches
+    ]
     live: Flags = np.where(passed, convex & resting, convex | (resting & ~concave))
     return live
 

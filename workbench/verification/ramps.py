@@ -24,6 +24,8 @@ from workbench.verification.shape import shape_of
 
 # A ramp takes the first share of its argument's range, and at most the second of the way to the next jump.
 _OF_RANGE, _OF_SPACING = 1e-6, 0.01
+# States keep clear of a ramp that is this much wider, and its gentler slope is kinder to the multipliers.
+_WIDER = 100.0
 # The share of a ramp that lies before its jump.
 _EARLY, _CENTRED, _LATE = 1.0, 0.5, 0.0
 
@@ -49,8 +51,10 @@ def _ramped(problem: Problem, pairs: tuple[tuple[Node, float], ...]) -> Problem:
     widths, count = dict(pairs), len(problem.states)
     rates = _replaced(rates_of(problem), widths, {})
     integrals = zip(problem.integral_constraints, rates[count + 1 :], strict=True)
+    steered = depending_on([path.formula for path in problem.path_constraints], map(symbol, problem.controls))
+    wide = {jump: _WIDER * width for jump, width in pairs}
     paths = [
-        path._replace(formula=_replaced([path.formula], widths, places)[0])
+        path._replace(formula=_replaced([path.formula], widths if path.formula in steered else wide, places)[0])
         for path in problem.path_constraints
         for places in _on_loose_sides(path)
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.collocation.model.functional import Corrections, Evaluation, Functional
 from workbench.collocation.model.point import NODES, end_weights
+from workbench.problem.model import Problem
 from workbench.simulation.simulate import follow
 from workbench.simulation.stepper import Pieces
 
@@ -27,7 +28,8 @@ class Audit(NamedTuple):
     bulges: Floats  # (2, cells, paths): how far those lie beyond the values at the checks
 
 
-def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tolerance: float) -> Audit:
+def audit(functional: Functional, parts: Evaluation, system: Problem, tolerance: float, path_tolerance: float) -> Audit:
+    """`system` is the transcription's problem or its model."""
     transcription, point = functional.transcription, parts.point
     cells, count, steps = len(parts.gaps), len(transcription.problem.states), len(SAMPLES) - 1
     controls = _SAMPLE_BLEND @ point.controls
@@ -38,7 +40,7 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
     own = np.arange(transcription.states + 1) != count
     starts = np.zeros((cells, transcription.states + 1))
     starts[:, own] = point.states[:-1]
-    passage = follow(transcription.problem, pieces, starts, tolerance)
+    passage = follow(system, pieces, starts, tolerance)
     ends = passage.ends.reshape(cells, steps, -1)
     states = np.concatenate([point.states[:-1, None], ends[..., own]], axis=1)
     constant = transcription.constant_rate * point.widths
@@ -48,9 +50,10 @@ def audit(functional: Functional, parts: Evaluation, tolerance: float, path_tole
     new = old._replace(ends=states[:, -1] - point.states[1:] - parts.gaps + old.ends)
     extremes = bulges = np.empty((2, cells, 0))
     if checks := transcription.checks:
-        true = checks.outputs_at(checks.inputs_with(point, states[:, ::2], checks.places.shares))[
-            ..., : checks.formulas
-        ]
+        inputs = checks.inputs_with(point, states[:, ::2], checks.places.shares)
+        true = checks.outputs_at(inputs)[..., : checks.formulas]
+        if system is not transcription.model:
+            true[..., : by_cell[2]] = transcription.true_checks.outputs_at(inputs)[..., : by_cell[2]]
         seen, edges = np.reshape([passage.lowest, passage.highest], (2, *by_cell)), functional.jump_edges
         # The true system passes a jump a hair away from its edge, so one of the two cells would see the other's limit.
         seen[:, edges - 1, -1], seen[:, edges, 0] = true[edges - 1, -1, : by_cell[2]], true[edges, 0, : by_cell[2]]

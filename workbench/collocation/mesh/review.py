@@ -61,7 +61,7 @@ def violation_of(stage: Stage, tolerance: float) -> float:
 def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: Stop, wants_jumps: bool) -> Review:
     """A mesh will do when its estimated error, or the change since the `earlier` one, is within what is allowed."""
     functional, point, has_cost = stage.functional, stage.parts.point, stage.functional.transcription.problem.has_cost
-    true = audit(functional, stage.parts, _ROUGH_INTEGRATION, stop.constraint_error)
+    true = audit(functional, stage.parts, functional.transcription.model, _ROUGH_INTEGRATION, stop.constraint_error)
     unit, is_judged = cost_size(functional.transcription, stage.parts.outputs, "solution"), bool(has_cost or violation)
     found, change = estimate(stage, true, unit, bool(violation)), math.inf
     allowed = _VIOLATION_ERROR * violation or (stop.cost_error if has_cost else _CORRECTABLE)

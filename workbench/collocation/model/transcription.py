@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from workbench.arrays import Flags, Floats
 from workbench.calculus.graph import ONE, ZERO, Node, symbol, symbols_in
 from workbench.calculus.terms import terms
 from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
+from workbench.collocation.model.denoising import denoised
 from workbench.collocation.model.footprint import most_cells
 from workbench.collocation.model.point import NODES, Point
 from workbench.collocation.model.sites import CLOCK, WIDTH, Sites
@@ -28,16 +30,18 @@ Formulas = tuple[list[Floats], list[Floats]]
 class Transcription:
     """Constrained integrals become further states, with their limits as the end's.
 
+    The formulas are those of `model`, which is the problem but for the noise of its tables.
     `nodes` gives each cell's width times the rates and then the running cost. `groups` lists it first, then `checks`
     (the path constraints and then the formulas of their corners) and `final` (the final cost) where there are any.
     """
 
     def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
-        integrals, paths = problem.integral_constraints, problem.path_constraints
+        self.model = denoised(problem)
+        integrals, paths = problem.integral_constraints, self.model.path_constraints
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
-        shape = shape_of(problem)
+        shape = shape_of(self.model)
         corners = shape.corners
         limited = [*(path.formula for path in paths), *(corner.formula for corner in corners)]
         self.states, self.controls, self.paths = len(states), len(controls), len(limited)
@@ -58,7 +62,7 @@ class Transcription:
         self.constant_rate = shape.constant_rate
         rates = [*shape.rates, shape.running_cost]
         final, *formulas = with_rounded_norms([shape.final_cost, *rates, *limited], problem)
-        variables = (states, controls)
+        variables = self._variables = (states, controls)
         self.nodes = Sites([WIDTH * rate for rate in formulas[: len(rates)]], variables, NODES, 1 / len(NODES))
         self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if limited else None
         self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
@@ -73,6 +77,11 @@ class Transcription:
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
         self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    @cached_property
+    def true_checks(self) -> Sites:
+        """The path constraints as the problem has them."""
+        return Sites([path.formula for path in self.problem.path_constraints], self._variables, CHECKS, 0.0)
 
     def with_euler(self, by_euler: Flags) -> "Transcription":
         """The same for one mesh, on which some states take Euler steps in some cells."""

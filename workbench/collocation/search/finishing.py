@@ -49,6 +49,9 @@ class Finishing:
         return Setback.WASTEFUL if is_wasteful else Setback.UNSETTLED
 
     def _corrected(self) -> Audit:
-        found = audit(self._stage.functional, self._stage.parts, self.tolerance, self._stop.constraint_error)
+        functional = self._stage.functional
+        found = audit(
+            functional, self._stage.parts, functional.transcription.problem, self.tolerance, self._stop.constraint_error
+        )
         self._stage.correct(found.corrections)
         return found

@@ -29,8 +29,12 @@ def leap_from(attempt: Attempt, finding: Finding | None, leaps: int) -> tuple[Po
         return None
     if finding and (finding.excess > 1 or len(point.controls) <= _CHEAP_LEAP):
         gap, allowed = finding.gap, finding.allowed
-    elif not finding and transcription.nonconvex_controls and attempt.violation > NEARLY_FEASIBLE:
-        gap, allowed = shortfall_of(transcription.problem, control_of(functional, point), rounds=1).gap, 0.0
+    elif (
+        not finding
+        and transcription.nonconvex_controls
+        and sum(attempt.stage.parts.violations.values()) > NEARLY_FEASIBLE
+    ):
+        gap, allowed = shortfall_of(transcription.model, control_of(functional, point), rounds=1).gap, 0.0
     else:
         return None
     least_gain = _LEAP_SHARE * max(allowed, min(gap.value, sys.float_info.max))

@@ -1,0 +1,74 @@
+"""The problem with a smooth fit in the place of each long table of a state.
+
+A path passes thousands of rows of a measured profile. Each is a kink with a slope of noise, which says nothing of the
+way down. So the descent works on the fit, and finishing adds what that misses of the true system, like any other error.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.calculus.graph import Node, depending_on, substitute, symbol
+from workbench.calculus.piecewise import Curve
+from workbench.calculus.tape import record
+from workbench.problem.model import Problem
+
+# Up to this many bends or jumps of a table are followed one by one.
+_FEW = 40
+# A change of slope below this share of the steepest is rounding.
+_STRAIGHT = 1e-6
+_FEWEST_PIECES = 8
+
+
+def denoised(problem: Problem) -> Problem:
+    """The problem itself if it has no such table."""
+    fits: dict[Node, Node] = {}
+    for table in problem._tables.values():
+        arguments = [call[0] for call in table.calls]
+        moving = depending_on(arguments, map(symbol, problem.states)).intersection(arguments)
+        if moving and isinstance(table.function, Curve) and _is_long(table.function):
+            fit = _fitted(table.function)
+            fits |= {table.function(argument): fit(argument) for argument in moving}
+    if not fits:
+        return problem
+    paths, integrals = (
+        tuple(limit._replace(formula=substitute([limit.formula], fits)[0]) for limit in limits)
+        for limits in (problem.path_constraints, problem.integral_constraints)
+    )
+    *dynamics, cost = substitute([*problem.dynamics, problem.running_cost], fits)
+    return replace(
+        problem, dynamics=tuple(dynamics), running_cost=cost, path_constraints=paths, integral_constraints=integrals
+    )
+
+
+def _is_long(curve: Curve) -> bool:
+    rises, runs = np.diff(curve.values), np.diff(curve.arguments)
+    if curve.between == "steps":
+        return np.count_nonzero(rises) > _FEW
+    slopes = rises[runs > 0] / runs[runs > 0]
+    bends = np.abs(np.diff(slopes)) > _STRAIGHT * np.abs(slopes).max(initial=0.0)
+    return int(bends.sum() + np.count_nonzero(rises[runs == 0])) > _FEW
+
+
+def _fitted(curve: Curve) -> Curve:
+    """A least-squares spline. Generalised cross-validation chooses how many pieces tell the profile from its noise."""
+    # SciPy's interpolation takes a third of a second to import.
+    from scipy.interpolate import make_lsq_spline
+
+    rows, argument = np.unique(curve.arguments), symbol("<argument>")
+
+    def among_rows(count: int) -> Floats:
+        return np.interp(np.linspace(0, len(rows) - 1, count + 1), np.arange(len(rows)), rows)
+
+    edges = among_rows(2 * (len(rows) - 1))
+    samples, weights = (edges[1:] + edges[:-1]) / 2, np.sqrt(np.diff(edges))
+    values, fits = record([curve(argument)], [argument])(samples[None])[0], []
+    pieces = len(rows) // 2
+    while pieces >= _FEWEST_PIECES or not fits:
+        knots = among_rows(pieces)
+        spline = make_lsq_spline(samples, values, np.pad(knots, 3, "edge"), w=weights)
+        score = np.linalg.norm(weights * (spline(samples) - values)) / (1 - pieces / len(rows)) ** 2
+        fits.append((score, pieces, knots, spline(knots)))
+        pieces //= 2
+    return Curve(*min(fits)[2:], "smooth")
