@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from workbench.arrays import Floats
-from workbench.problem.measured.table import Calendar
+from workbench.problem.measured_table import Calendar
 from workbench.results.curves.crowding import BUSY, CROWDED, band, strokes
 from workbench.results.curves.dates import show_dates
 from workbench.results.curves.readings import Series

@@ -7,7 +7,7 @@ from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num, num2date
 from matplotlib.ticker import Formatter, Locator
 
-from workbench.problem.measured.table import SECONDS, Calendar
+from workbench.problem.measured_table import SECONDS, Calendar
 from workbench.problem.model import TIME, Problem
 
 _FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"]
