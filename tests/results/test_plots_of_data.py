@@ -118,4 +118,4 @@ def test_a_band_keeps_a_spike_and_weighs_by_time():
 def test_a_run_that_broke_down_at_once_is_drawn_with_its_tables(result_of, problem_of):
     result = result_of(problem_of(CART), held([0] * 10))
     start = {name: values[:1] for name, values in result._trajectory.items()}
-    assert render(dataclasses.replace(result, _trajectory=start).plot(), 30).startswith(b"\x89PNG")
+    assert render(dataclasses.replace(result, _trajectory=start).plot("control"), 30).startswith(b"\x89PNG")

@@ -36,7 +36,7 @@ from workbench.results.time_axis import TimeAxis
 _Row = Callable[[TimeAxis, Axes], None]  # a panel that can be drawn on any time axis
 
 _MOST_PANELS = 24
-_MOST_IN_OVERVIEW = 6  # of the controls, of the inputs, and of the states
+_MOST_IN_OVERVIEW = 6  # of the controls, and of the states
 _WIDE = 5.0  # inches for a column of measured data
 _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
 
@@ -58,9 +58,9 @@ def draw(result: Record, kind: str | None) -> Figure:
     width = _WIDE if problem._tables else COLUMN_WIDTH
     if kind is None:
         panels: list[Panel] = [
-            partial(row, time) for rows in (controls, inputs, states) for row in rows[:_MOST_IN_OVERVIEW]
+            partial(row, time) for rows in (controls, states) for row in rows[:_MOST_IN_OVERVIEW]
         ]
-        title = _title(result, len(controls) + len(readings.inputs) + len(states) - len(panels))
+        title = _title(result, len(controls) + len(states) - len(panels))
         return sheet(title, [*panels, partial(_history, result, "stationarity")], column_width=width)
     if kind == "control" and not controls:
         return _sheet(result, [partial(remark, text="This problem has no controls.")])
