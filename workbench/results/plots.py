@@ -57,9 +57,7 @@ def draw(result: Record, kind: str | None) -> Figure:
     inputs: list[_Row] = [partial(draw_input, name, curve) for name, curve in measured]
     width = _WIDE if problem._tables else COLUMN_WIDTH
     if kind is None:
-        panels: list[Panel] = [
-            partial(row, time) for rows in (controls, states) for row in rows[:_MOST_IN_OVERVIEW]
-        ]
+        panels: list[Panel] = [partial(row, time) for rows in (controls, states) for row in rows[:_MOST_IN_OVERVIEW]]
         title = _title(result, len(controls) + len(states) - len(panels))
         return sheet(title, [*panels, partial(_history, result, "stationarity")], column_width=width)
     if kind == "control" and not controls:
