@@ -24,6 +24,8 @@ _LADDER = np.append(0.0, np.outer(10.0 ** np.arange(-15, 15.1, 0.25), [1.0, -1.0
 _LOOSE_BOUND = 30.0
 # A state that has somewhere to go is sized by that, unless the controls move it this many times as far on the way.
 _DETOUR = 30.0
+# A push that moves a state by this share of its way is enough; the next rung would be nearly twice as large.
+_NEARLY = 0.9
 # A change below this share of a value may be rounding.
 _ROUNDING = 1e-12
 
@@ -179,9 +181,9 @@ def _by_response(probe: _Probe, sizes: Floats, asked: Floats, limits: Floats) ->
         rates = probe.along(probe.rates, point, control)[:count, :, 0]
         distances = moved(np.where(np.abs(rates - rates[:, :1]) > _ROUNDING * np.abs(rates), rates - rates[:, :1], 0))
         # A control that saturates, as an angle does, has done what it can at half its greatest effect.
-        enough = np.minimum(needs, distances.max(axis=1) / 2)
+        enough = np.minimum(_NEARLY * needs, distances.max(axis=1) / 2)
         pushes = np.sort(np.abs(_LADDER[(distances >= enough[:, None]).argmax(axis=1)[enough > 0]]))
-        push = max(pushes[len(pushes) // 2] if len(pushes) else 0.0, asked[control])
+        push = max(pushes[(len(pushes) - 1) // 2] if len(pushes) else 0.0, asked[control])
         found[control] = min(limit, _LOOSE_BOUND * push) if limit else push
         reach = distances[:, np.abs(_LADDER) <= (push or sizes[control])].max(axis=1)
         found[:count] = np.maximum(found[:count], reach / np.where(asked[:count] > 0, _DETOUR, 1.0))

@@ -45,7 +45,7 @@ def denoised(problem: Problem) -> Problem:
 def _is_long(curve: Curve) -> bool:
     rises, runs = np.diff(curve.values), np.diff(curve.arguments)
     if curve.between == "steps":
-        return np.count_nonzero(rises) > _FEW
+        return bool(np.count_nonzero(rises) > _FEW)
     slopes = rises[runs > 0] / runs[runs > 0]
     bends = np.abs(np.diff(slopes)) > _STRAIGHT * np.abs(slopes).max(initial=0.0)
     return int(bends.sum() + np.count_nonzero(rises[runs == 0])) > _FEW
@@ -63,12 +63,13 @@ def _fitted(curve: Curve) -> Curve:
 
     edges = among_rows(2 * (len(rows) - 1))
     samples, weights = (edges[1:] + edges[:-1]) / 2, np.sqrt(np.diff(edges))
-    values, fits = record([curve(argument)], [argument])(samples[None])[0], []
+    values = record([curve(argument)], [argument])(samples[None])[0]
+    fits: list[tuple[float, int, Floats, Floats]] = []
     pieces = len(rows) // 2
     while pieces >= _FEWEST_PIECES or not fits:
         knots = among_rows(pieces)
         spline = make_lsq_spline(samples, values, np.pad(knots, 3, "edge"), w=weights)
         score = np.linalg.norm(weights * (spline(samples) - values)) / (1 - pieces / len(rows)) ** 2
-        fits.append((score, pieces, knots, spline(knots)))
+        fits.append((float(score), pieces, knots, spline(knots)))
         pieces //= 2
     return Curve(*min(fits)[2:], "smooth")
