@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from workbench.descent.components import Violations as Violations
     from workbench.descent.status import Status as Status
     from workbench.errors import InputError as InputError
+    from workbench.errors import InputWarning as InputWarning
     from workbench.experiments.comparison.comparing import compare as compare
     from workbench.experiments.tracking.logbook import log_result as log_result
     from workbench.nodal.contracts import Direction as Direction
@@ -54,7 +55,6 @@ if TYPE_CHECKING:
     from workbench.problem.functions import integral as integral
     from workbench.problem.functions import log as log
     from workbench.problem.functions import maximum as maximum
-    from workbench.problem.functions import measured as measured
     from workbench.problem.functions import minimum as minimum
     from workbench.problem.functions import sin as sin
     from workbench.problem.functions import sinh as sinh
@@ -62,6 +62,7 @@ if TYPE_CHECKING:
     from workbench.problem.functions import symbols as symbols
     from workbench.problem.functions import tan as tan
     from workbench.problem.functions import tanh as tanh
+    from workbench.problem.measured.python import measured as measured
     from workbench.problem.model import Problem as Problem
     from workbench.results.loading import load_result as load_result
     from workbench.results.result import Result as Result
@@ -75,6 +76,7 @@ _HOMES = {
     "Direction": "nodal.contracts",
     "Expression": "problem.expression",
     "InputError": "errors",
+    "InputWarning": "errors",
     "Interpolation": "nodal.contracts",
     "LastStep": "collocation.contracts",
     "LineSearch": "descent.components",
@@ -116,7 +118,7 @@ _HOMES = {
     "log": "problem.functions",
     "log_result": "experiments.tracking.logbook",
     "maximum": "problem.functions",
-    "measured": "problem.functions",
+    "measured": "problem.measured.python",
     "minimum": "problem.functions",
     "quasidifferential": "calculus.quasidifferential",
     "sin": "problem.functions",

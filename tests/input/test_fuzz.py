@@ -21,9 +21,7 @@ from workbench.calculus.graph import in_order, symbol
 from workbench.calculus.parser import FUNCTIONS, UNARY_FUNCTIONS, parse
 from workbench.calculus.ranges import ranges
 from workbench.problem.control_table import read_control
-from workbench.problem.measured.section import measured_rows
 from workbench.reading.spelling import plain
-from workbench.reading.text_files import read_text
 
 fuzz = settings(
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)),
@@ -117,6 +115,6 @@ def test_any_table_is_finite_and_in_order_or_refused(tmp_path, text):
         assert np.isfinite(control.values).all()
         assert (np.diff(control.times) >= 0).all()
     with suppress(InputError):
-        rows = measured_rows(read_text(tmp_path / "table.csv"), "table.csv", "u", ())
+        rows = workbench.measured("u", tmp_path / "table.csv").rows.values
         assert np.isfinite(rows).all()
-        assert (np.diff(rows[:, 0]) >= 0).all()
+        assert rows.shape[1] == 3 or (np.diff(rows[:, 0]) >= 0).all()

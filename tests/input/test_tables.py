@@ -4,7 +4,7 @@ import workbench
 from stated import CART, edited, saved, value_at
 from workbench import InputError
 from workbench.problem.control_table import read_control
-from workbench.reading import tables
+from workbench.reading.tables import sheet
 
 TWO_CONTROLS = "horizon: 2\ndynamics: {x: u + w}\ncontrols: {u: free, w: free}\nstart: {x: 0}"
 CLEAN = "t,u,w\n0,0.5,-1\n1.25,0.125,1500.5\n1.25,-2,0.001\n"
@@ -82,7 +82,7 @@ def test_a_bad_table_is_refused(read, content, message):
 
 @pytest.mark.parametrize("limit", ["MAX_LINES", "MAX_LINE_LENGTH", "MAX_NUMBERS"])
 def test_a_table_past_a_limit_is_refused(read, monkeypatch, limit):
-    monkeypatch.setattr(tables, limit, 3)
+    monkeypatch.setattr(sheet, limit, 3)
     with pytest.raises(InputError, match="the limit of 3"):
         read(CLEAN)
 
@@ -102,6 +102,7 @@ def priced(source):
         ("[[0, 1], [mass, 5], [3, 9/2]]", ""),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The table .price. ends at 3")
 def test_a_measured_input_is_linear_between_rows_and_kept_with_the_problem(load, tmp_path, source, table):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/my prices.csv").write_text(table)

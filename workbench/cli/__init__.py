@@ -9,10 +9,13 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
-from workbench.errors import InputError, alternatives
+from workbench.errors import InputError, InputWarning, alternatives
 from workbench.experiments.signals import DESCENT_THREAD
 
 SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
@@ -45,7 +48,8 @@ def _status_of(argv: Sequence[str] | None) -> int:
     _show_notices()
     _spare_collections()
     try:
-        status = _dispatch(name, arguments)
+        with _plain_warnings():
+            status = _dispatch(name, arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -91,6 +95,24 @@ def _spare_collections() -> None:
     """Imports make many objects that live for ever. Searching them for garbage is a fifth of a short run."""
     gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """A warning about the input is one line, and comes once however many jobs read that input."""
+    seen: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *place, **options)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 class _Notices(logging.Handler):

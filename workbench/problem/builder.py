@@ -5,11 +5,12 @@ import re
 from collections.abc import Mapping
 
 from workbench.calculus.graph import ZERO, Node, constant, substitute, symbol
-from workbench.errors import alternatives
+from workbench.errors import alternatives, warn
 from workbench.problem import limits
 from workbench.problem.checks import Role, Stated, check
 from workbench.problem.constraints import is_integral, read_constraint, refuse_crossed, single_relations
 from workbench.problem.entry import Entry
+from workbench.problem.measured.coverage import doubts
 from workbench.problem.measured.section import ReadFile, read_measured
 from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem, rate_symbol
 from workbench.problem.scope import Scope, constant_value
@@ -42,9 +43,11 @@ _KINDS = {
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
-def build(root: Entry, default_name: str, overrides: Mapping[str, Entry], read_file: ReadFile) -> Problem:
-    """The problem that `root` states, with `overrides` in place of some of its parameters."""
-    return _Builder(root, overrides).problem(default_name, read_file)
+def build(
+    root: Entry, default_name: str, overrides: Mapping[str, Entry], read_file: ReadFile, *, quiet: bool = False
+) -> Problem:
+    """The problem that `root` states, with `overrides` in place of some of its parameters. `quiet`: no warnings."""
+    return _Builder(root, overrides).problem(default_name, read_file, quiet)
 
 
 class _Builder:
@@ -67,7 +70,7 @@ class _Builder:
             self._scope.declare(kind, self._named[key])
         self._stated: list[Stated] = []
 
-    def problem(self, default_name: str, read_file: ReadFile) -> Problem:
+    def problem(self, default_name: str, read_file: ReadFile, quiet: bool) -> Problem:
         scope, named = self._scope, self._named
         self._define("parameters")
         inputs = read_measured(named["measured"], scope, read_file)
@@ -109,6 +112,8 @@ class _Builder:
         check(problem, self._stated, on_path, self._root)
         files[PROBLEM_FILE] = problem_text(problem, self._sections["horizon"], named, relations, copies)
         limits.require_at_most(limits.FILE_BYTES, len(files[PROBLEM_FILE].encode()), "bytes of text", self._root)
+        for doubt in () if quiet else doubts(problem, inputs):
+            warn(doubt)
         return problem
 
     def _override(self, overrides: Mapping[str, Entry]) -> None:

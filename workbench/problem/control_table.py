@@ -7,16 +7,19 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.reading.tables import Table
-from workbench.reading.text_files import home_expanded, read_text
+from workbench.reading.tables.files import TableFile
+from workbench.reading.tables.table import Table
+from workbench.reading.text_files import home_expanded, read_bytes
 
 
 def read_control(path: str | os.PathLike[str], problem: Problem) -> Control:
     """The column `t` and one for each control of `problem`. Bounds and horizon are for the caller to judge."""
-    table = Table(read_text(home_expanded(path)), str(path), ["t", "time", *problem.controls])
-    spelt_out = "time" not in problem.controls and table.position("t", problem.controls) is None
-    time = "time" if spelt_out and table.position("time") is not None else "t"
-    rows, lines = table.numbers(table.find([time, *problem.controls]))
+    names = ["t", "time", *problem.controls]
+    with TableFile(read_bytes(home_expanded(path)), str(path)).opened(names) as sheet:
+        table = Table(sheet, names)
+        spelt_out = "time" not in problem.controls and table.position("t", problem.controls) is None
+        time = "time" if spelt_out and table.position("time") is not None else "t"
+        rows, lines = table.numbers(table.find([time, *problem.controls]))
     times = rows[:, 0].copy()
     if (backwards := times[1:] < times[:-1]).any():
         row = int(backwards.argmax()) + 1

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.problem.builder import build
 from workbench.problem.entry import Entry, add_once
 from workbench.problem.expression import Expression, as_expression
-from workbench.problem.measured.section import table_text
+from workbench.problem.measured.python import Measured
 from workbench.problem.model import Problem
 from workbench.problem.printer import Printable, Printer
 
@@ -61,8 +60,8 @@ def define_problem(
         entry.value = printer.text(expression)
     tables = _tables(printer.tables)
     entries["define"] = _entry(printer.parts, ("define",), [])
-    entries["measured"] = _entry({table: table for table in tables}, ("measured",), [])
-    return build(Entry(entries, _SOURCE), name, {}, lambda table: table_text(tables[table]))
+    entries["measured"] = _entry({key: table.entry() for key, table in tables.items()}, ("measured",), [])
+    return build(Entry(entries, _SOURCE), name, {}, lambda table: tables[table].copy.text.encode())
 
 
 def _flattened(constraints: Any) -> Iterator[Any]:
@@ -95,10 +94,10 @@ def _entry(value: Any, path: tuple[str, ...], pending: list[tuple[Entry, Express
     return entry
 
 
-def _tables(calls: list[Printable]) -> dict[str, Floats]:
-    tables: dict[str, Floats] = {}
+def _tables(calls: list[Printable]) -> dict[str, Measured]:
+    tables: dict[str, Measured] = {}
     for call in calls:
         known = tables.setdefault(call.head, call.table)
-        if known is not call.table and not np.array_equal(known, call.table):
+        if known.copy != call.table.copy:
             raise Entry(None, _SOURCE).error(f"Two measured inputs are called '{call.head}'. Rename one of them.")
     return tables

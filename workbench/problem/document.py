@@ -13,8 +13,7 @@ import yaml
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry, add_once
-from workbench.reading.spelling import quoted
-from workbench.reading.text_files import with_plain_spaces
+from workbench.reading.spelling import quoted, with_plain_spaces
 
 _LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = {"", "~", "null", "Null", "NULL"}

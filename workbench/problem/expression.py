@@ -18,6 +18,7 @@ from workbench.calculus.parser import UNARY_FUNCTIONS
 from workbench.calculus.slips import CONTINUITY
 from workbench.errors import InputError
 from workbench.problem.printer import Printer
+from workbench.reading.spelling import is_name, plain, quoted
 
 RELATIONS = ("<=", ">=", "==")
 
@@ -30,7 +31,7 @@ class Expression:
     """A formula of symbols, or a comparison of two. It starts from `symbols`, and prints as in a file."""
 
     # `head` is a name or a number where there are no `operands`, and otherwise a sign or a function's name.
-    # `table` holds the rows of the measured input that `head` names.
+    # `table` holds the measured input that `head` names.
     __slots__ = ("head", "operands", "table")
 
     def __init__(self, head: str, operands: tuple[Expression, ...] = (), table: Any = None) -> None:
@@ -137,6 +138,12 @@ class ExpressionArray(np.ndarray[Any, np.dtype[np.object_]]):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return _apply_ufunc(ufunc, method, inputs, options)
+
+
+def checked_name(word: str) -> str:
+    if not is_name(name := plain(word)):
+        raise InputError(f"{quoted(word)} is not a name. Use letters, digits and _, and begin with a letter, as in x1.")
+    return name
 
 
 def as_expression(value: object) -> Expression:

@@ -4,21 +4,16 @@ Each function takes symbols, numbers or arrays of either. On numbers it computes
 can both state a model and be plotted.
 """
 
-import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from functools import reduce
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from workbench.arrays import Floats
 from workbench.errors import InputError
-from workbench.problem.expression import Expression, ExpressionArray, SymbolError, combine
-from workbench.problem.measured.section import measured_rows, table_text
-from workbench.reading.spelling import is_name, plain, quoted
-from workbench.reading.text_files import home_expanded, read_text
+from workbench.problem.expression import Expression, ExpressionArray, SymbolError, checked_name, combine
+from workbench.reading.spelling import is_name
 
 
 @overload
@@ -30,18 +25,12 @@ def symbols(names: str, count: int | None = None) -> Any:
 
     As in a file, `t` is the time and `T` the horizon.
     """
-    words = [_checked_name(word) for word in names.replace(",", " ").split() or [""]]
+    words = [checked_name(word) for word in names.replace(",", " ").split() or [""]]
     if count is None:
         return Expression(words[0]) if len(words) == 1 else tuple(map(Expression, words))
     if len(words) > 1:
         raise InputError(f"An array of symbols takes one name, as in symbols('{words[0]}', {count}).")
     return np.array([Expression(f"{words[0]}{index + 1}") for index in range(count)], object).view(ExpressionArray)
-
-
-def _checked_name(word: str) -> str:
-    if not is_name(name := plain(word)):
-        raise InputError(f"{quoted(word)} is not a name. Use letters, digits and _, and begin with a letter, as in x1.")
-    return name
 
 
 def _elementwise(operation: Callable[..., Any], *values: Any) -> Any:
@@ -90,38 +79,3 @@ def dot(state: Expression) -> Expression:
 def integral(integrand: Expression | float) -> Expression:
     """The integral over the horizon, for one side of a constraint: `integral(abs(u)) <= 12`."""
     return combine("integral", integrand)
-
-
-@dataclass(frozen=True, eq=False)
-class _MeasuredInput:
-    name: str
-    rows: Floats = field(repr=False)
-
-    def __call__(self, argument: Any) -> Any:
-        if isinstance(argument, Expression):
-            return combine(self.name, argument, table=self.rows)
-        if np.asarray(argument).dtype == object:
-            return np.frompyfunc(self, 1, 1)(np.asarray(argument)).view(ExpressionArray)
-        return np.interp(argument, *self.rows.T)
-
-
-def measured(
-    name: str, data: str | os.PathLike[str] | ArrayLike, values: ArrayLike | None = None, *, columns: Sequence[str] = ()
-) -> Callable[[Any], Any]:
-    """A function of the time or of any formula: linear between rows, and constant beyond the first and the last.
-
-    `data` is a CSV file, of which `columns` names two if it has more; or rows of (argument, value); or the arguments,
-    with `values` beside them.
-    """
-    name = _checked_name(name)
-    if isinstance(columns, str) or len(columns) not in (0, 2):
-        raise InputError(f"The input '{name}' takes the names of two columns, as in columns=('hour', 'price').")
-    if isinstance(data, str | os.PathLike):
-        return _MeasuredInput(name, measured_rows(read_text(home_expanded(data)), str(data), name, columns))
-    try:
-        rows = np.asarray(data if values is None else np.column_stack([data, values]), float)
-    except (TypeError, ValueError):
-        rows = np.empty(0)
-    if rows.ndim != 2 or rows.shape[1] != 2:
-        raise InputError(f"The input '{name}' takes rows of two numbers, or two arrays of numbers of one length.")
-    return _MeasuredInput(name, measured_rows(table_text(rows), f"the data of '{name}'", name, ()))

@@ -1,6 +1,6 @@
 """What a problem remembers of a measured input."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from workbench.calculus.graph import Node
@@ -15,6 +15,16 @@ class Calendar(NamedTuple):
 
     origin: datetime
     unit: str  # a key of SECONDS
+
+    def text(self, argument: float) -> str:
+        """The date and time of an argument, for a message."""
+        zone = self.origin.tzinfo
+        try:
+            passed = timedelta(seconds=round(argument * SECONDS[self.unit], 3))
+            moment = (self.origin.astimezone(UTC) + passed).astimezone(zone) if zone else self.origin + passed
+        except OverflowError:
+            return "beyond the calendar"
+        return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
 
 
 class MeasuredTable(NamedTuple):

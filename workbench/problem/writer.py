@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from workbench.problem.entry import Entry
-from workbench.problem.measured.section import Copy
+from workbench.problem.measured.copies import Copy
 from workbench.problem.model import Problem
 from workbench.problem.scope import formula_text, is_open
 from workbench.reading.spelling import plain
@@ -38,7 +38,7 @@ def problem_text(
     def intervals(key: str) -> list[str]:
         return section(key, {name: _interval(entry) for name, entry in named[key].items()})
 
-    measured = {name: copies[name].entry if name in copies else _value(e) for name, e in named["measured"].items()}
+    measured = {name: _measured(e, copies.get(name)) for name, e in named["measured"].items()}
     lines = [
         *([f"description: {_scalar(problem.description)}"] if problem.description else []),
         f"name: {_scalar(problem.name)}",
@@ -57,6 +57,37 @@ def problem_text(
     return "\n".join(lines) + "\n"
 
 
+def _measured(entry: Entry, copy: Copy | None) -> str:
+    if copy and not copy.keys:
+        return copy.file_name
+    if copy:
+        keys = {"file": copy.file_name} | {key: _word(value) for key, value in copy.keys.items()}
+    elif isinstance(entry.value, dict):
+        stated = {plain(key).lower(): item for key, item in entry.value.items() if item.value is not None}
+        keys = {"rows": _rows(stated.pop("rows"), dated="unit" in stated)}
+        keys |= {key: _word(item.text()) for key, item in stated.items()}
+    else:
+        return _value(entry)
+    return f"{{{', '.join(f'{key}: {value}' for key, value in keys.items())}}}"
+
+
+def _rows(entry: Entry, *, dated: bool) -> str:
+    def row_text(row: Entry) -> str:
+        assert isinstance(row.value, list)
+        first, *others = row.value
+        return f"[{', '.join([_word(first.text()), *(_value(cell, in_brackets=True) for cell in others)])}]"
+
+    assert isinstance(entry.value, list)
+    return f"[{', '.join(map(row_text, entry.value))}]" if dated else _value(entry)
+
+
+def _word(text: str | list[str]) -> str:
+    """Text that is no formula, and so keeps its leading zeros."""
+    if isinstance(text, list):
+        return f"[{', '.join(map(_word, text))}]"
+    return text if re.fullmatch(r"[A-Za-z][\w/ ]*", text) else json.dumps(text, ensure_ascii=False)
+
+
 def _interval(entry: Entry) -> str:
     if not isinstance(entry.value, list):
         return "free" if is_open(entry) else _value(entry)
@@ -65,9 +96,6 @@ def _interval(entry: Entry) -> str:
 
 
 def _value(entry: Entry, in_brackets: bool = False) -> str:
-    if isinstance(entry.value, dict):
-        pairs = (f"{plain(key).lower()}: {_value(item, True)}" for key, item in entry.value.items() if item.value)
-        return f"{{{', '.join(pairs)}}}"
     if isinstance(entry.value, list):
         return f"[{', '.join(_value(item, in_brackets=True) for item in entry.value)}]"
     return _scalar(plain(formula_text(entry)), in_brackets)

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 
-from workbench.reading.text_files import with_plain_spaces
-
 NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 _SIGNS = {"−–—‐‑": "-", "×·⋅∙∗•": "*", "÷∕⁄": "/", "≤⩽≦": "<=", "≥⩾≧": ">=", "ˆ": "^", "π": "pi", "∞": "inf"}
 _PLAIN_SIGNS = str.maketrans({sign: plain for signs, plain in _SIGNS.items() for sign in signs})
+_BLANKS = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
+_INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF], "")
 _ACCENTED = re.compile(r"\w[\u0300-\u036f]{1,3}")
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LEADING_ZEROS = re.compile(r"(?<![\w.,:])(?<![0-9.][eE][-+])0+(?=[0-9])")
@@ -22,6 +22,11 @@ def plain(text: str) -> str:
         text = _SUPERSCRIPT.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text)
         text = "".join(map(_plain_character, text)).translate(_PLAIN_SIGNS)
     return _LEADING_ZEROS.sub("", " ".join(text.split()))
+
+
+def with_plain_spaces(text: str) -> str:
+    """`text` with ordinary spaces for the no-break and thin ones, and without invisible characters."""
+    return text if text.isascii() else text.translate(_BLANKS | _INVISIBLE)
 
 
 def _plain_character(character: str) -> str:

@@ -3,10 +3,12 @@
 import codecs
 import os
 import stat
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
 from workbench.errors import InputError
+from workbench.reading import code_pages
 
 MAX_BYTES = 64_000_000
 
@@ -15,25 +17,21 @@ _MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_BLANKS = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
-_INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF], "")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_BYTES) -> str:
-    """The text of a regular file, with "\\n" between lines and without a byte-order mark."""
+    return as_text(read_bytes(Path(path), max_bytes), str(path))
+
+
+def as_text(content: bytes, source: str, names: Sequence[str] = ()) -> str:
+    """With "\\n" between lines and without a byte-order mark. `names` that it should hold tell a legacy code page."""
     try:
-        text = _decode(_read_bytes(Path(path), max_bytes))
+        text = _decode(content, names)
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path} is not a text file, or is damaged. Save it as plain text (YAML or CSV) in UTF-8.")
+        raise InputError(f"{source} is not a text file, or is damaged. Save it as plain text (YAML or CSV) in UTF-8.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def with_plain_spaces(text: str) -> str:
-    """`text` with ordinary spaces for the no-break and thin ones, and without invisible characters."""
-    return text if text.isascii() else text.translate(_BLANKS | _INVISIBLE)
 
 
 def home_expanded(path: str | os.PathLike[str]) -> Path:
@@ -44,7 +42,8 @@ def home_expanded(path: str | os.PathLike[str]) -> Path:
         return Path(path)
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    """Those of a regular file."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -73,7 +72,7 @@ def _nearest_file(path: Path) -> str:
     return f"Did you mean '{path.with_name(nearest[0])}'?" if nearest else "Check the path"
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, names: Sequence[str]) -> str:
     for marks, encoding in _MARKS.items():
         if content.startswith(marks):
             return content.decode(encoding)
@@ -85,5 +84,4 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        # Byte by byte, since a file that has passed through two editors may hold both encodings.
-        return content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+        return code_pages.decoded(content, names)

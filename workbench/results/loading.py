@@ -50,7 +50,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         }
     with _reading(path / "config.yaml"):
         config = dict(yaml.safe_load((path / "config.yaml").read_bytes()))
-    problem = replace(read_problem(path / "problem.yaml", {}), name=name)
+    problem = replace(read_problem(path / "problem.yaml", quiet=True), name=name)
 
     def table(file: str, *first_columns: str) -> NumericTable:
         with _reading(path / file):

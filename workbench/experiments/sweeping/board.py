@@ -47,7 +47,7 @@ class Board:
 
     def problem(self, ticket: Ticket) -> Problem:
         file = self.path / ticket.provenance.tags[schema.PROBLEM_DIGEST] / "problem.yaml"
-        return replace(read_problem(file, {}), name=ticket.provenance.parameters["problem"])
+        return replace(read_problem(file, quiet=True), name=ticket.provenance.parameters["problem"])
 
     def mark(self, number: int, state: str) -> None:
         with suppress(FileNotFoundError):  # The sweep has gone, and its board with it.

@@ -1,165 +1,104 @@
-"""Measured inputs: the entries under `measured`, each a function that is linear between the rows of a table."""
+"""The entries under `measured`, each a function that formulas may call."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from functools import cache
 
 import numpy as np
 
-from workbench.arrays import Floats
 from workbench.calculus.graph import Node, constant, substitute
-from workbench.calculus.piecewise import Curve
-from workbench.calculus.surfaces import Surface
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
-from workbench.problem.measured_table import SECONDS, Calendar, MeasuredTable
+from workbench.problem.measured.columns import file_rows
+from workbench.problem.measured.copies import Copy, copy_of
+from workbench.problem.measured.dating import Dating
+from workbench.problem.measured.keys import KEYS, Keys, read_keys
+from workbench.problem.measured.rows import Rows, check
+from workbench.problem.measured_table import MeasuredTable
 from workbench.problem.model import HORIZON, Interval
 from workbench.problem.scope import Scope
-from workbench.reading.tables import Table
+from workbench.reading.spelling import quoted
+from workbench.reading.tables.files import TableFile
+from workbench.reading.times.stamps import is_stamp
 
-_HEADER = "the argument,the value"  # With their spaces, neither can be the name of an input.
-_KEYS = ("file", "rows", "columns", "between", "unit")
 _FORMS = "a file name, {file: NAME, columns: [ARGUMENT, VALUE]}, or rows such as [[0, 1], [24, 3]]"
 
-# From a file's name, as the problem spells it, to its text.
-ReadFile = Callable[[str], str]
-
-
-class Copy(NamedTuple):
-    """A table as the run's folder keeps it, and the `entry` under `measured` that reads it."""
-
-    file_name: str
-    text: str
-    entry: str
+# From a file's name, as the problem spells it, to its bytes.
+ReadFile = Callable[[str], bytes]
 
 
 class MeasuredInput:
-    """A table as formulas call it. It notes where they do."""
+    """A table as formulas call it. It notes where they do. Rows that stand in the problem itself have no `copy`."""
 
-    def __init__(self, table: MeasuredTable, copy: Copy | None) -> None:
-        self.table, self.copy, self.arity = table, copy, table.function.arity
+    def __init__(self, rows: Rows, keys: Keys, copy: Copy | None) -> None:
+        self.keys, self.copy, self.arity = keys, copy, rows.values.shape[1] - 1
+        self._table = MeasuredTable(rows.function(keys.between), rows.calendar)
         self._calls: list[tuple[Node, ...]] = []
 
     def __call__(self, *arguments: Node) -> Node:
         self._calls.append(arguments)
-        return self.table.function(*arguments)
+        return self._table.function(*arguments)
 
     def as_called(self, horizon: Interval) -> MeasuredTable:
         # Definitions are read before the horizon is.
         fixed = {HORIZON: constant(horizon.low)} if horizon.is_point else {}
         flat = iter(substitute([argument for call in self._calls for argument in call], fixed))
-        return self.table._replace(calls=tuple(dict.fromkeys(zip(*[flat] * self.arity, strict=True))))
+        return self._table._replace(calls=tuple(dict.fromkeys(zip(*[flat] * self.arity, strict=True))))
 
 
 def read_measured(entries: Mapping[str, Entry], scope: Scope, read_file: ReadFile) -> dict[str, MeasuredInput]:
     """Add each input to the functions of `scope`."""
-    inputs, total = {}, 0
+    inputs, total, dating = {}, 0, Dating()
+    open_file = cache(lambda file: TableFile(read_file(file), file))
     for number, (name, entry) in enumerate(entries.items(), 1):
-        stated = (
-            entry.value
-            if isinstance(entry.value, dict)
-            else {"rows" if isinstance(entry.value, list) else "file": entry}
-        )
-        keys = Entry(stated, entry.source, entry.line, entry.path).sections(_KEYS, "file: prices.csv")
-        between: Any = _choice(keys["between"], ("lines", "steps", "smooth")) or "lines"
-        unit, calendar, copy = _choice(keys["unit"], tuple(SECONDS)), None, None
-        if isinstance(listed := keys["rows"].value, list):
-            rows = _inline_rows(listed, scope)
-            _check(rows, entry, listed.__getitem__)
+        stated = _by_key(entry)
+        keys, copy = read_keys(stated), None
+        if stated["rows"].value is not None:
+            rows = _inline_rows(stated["rows"], keys, scope, dating)
         else:
-            file, chosen = keys["file"].text(_FORMS).strip(), keys["columns"].value
-            if chosen is not None and not (isinstance(chosen, list) and len(chosen) in (2, 3)):
-                raise keys["columns"].unexpected("the names of two columns, as in [hour, price]")
-            columns = [column.text("the name of a column") for column in chosen or []]
+            file = stated["file"].text(_FORMS).strip()
             try:
-                if unit:
-                    table = Table(read_file(file), file, columns or [name])
-                    first, *others = table.find(columns) if columns else [0, 1]
-                    stamps = list(map(datetime.fromisoformat, table.texts(first)))
-                    passed = [(stamp - stamps[0]).total_seconds() / SECONDS[unit] for stamp in stamps]
-                    rows, calendar = np.column_stack([passed, table.numbers(others)[0]]), Calendar(stamps[0], unit)
-                    text = "".join(f"{s},{v!r}\n" for s, v in zip(stamps, rows[:, 1].tolist(), strict=True))
-                else:
-                    text = table_text(rows := measured_rows(read_file(file), file, name, columns))
-            except ValueError as error:
+                rows = file_rows(open_file(file), name, keys, dating)
+            except InputError as error:
                 raise entry.error(str(error)) from None
-            # The number keeps apart names that a file system would not, such as P and p.
-            file = f"measured_{number}_{re.sub('[^A-Za-z0-9]', '_', name)}.csv"
-            options = f", unit: {unit}" * bool(unit) + f", between: {between}" * (between != "lines")
-            header = "the first argument," * (rows.shape[1] == 3) + _HEADER
-            copy = Copy(file, f"{header}\n{text}", f"{{file: {file}{options}}}" if options else file)
-        total += len(rows)
+            copy = copy_of(rows, keys, number, name)
+        total += len(rows.values)
         limits.require_at_most(limits.MEASURED_ROWS, total, "rows of measured inputs", entry)
-        function: Curve | Surface
-        if rows.shape[1] == 3:
-            one, two = np.unique(rows[:, 0]), np.unique(rows[:, 1])
-            function = Surface(one, two, rows[np.lexsort(rows.T[1::-1]), 2].reshape(len(one), len(two)), between)
-        else:
-            function = Curve(rows[:, 0].copy(), rows[:, 1].copy(), between)
-        scope.functions[name] = inputs[name] = MeasuredInput(MeasuredTable(function, calendar), copy)
+        scope.functions[name] = inputs[name] = MeasuredInput(rows, keys, copy)
     return inputs
 
 
-def _choice(entry: Entry, known: Sequence[str]) -> str:
-    if entry.value is not None and entry.value not in known:
-        raise entry.unexpected(f"one of {', '.join(known)}")
-    return entry.text() if entry.value else ""
-
-
-def table_text(rows: Floats) -> str:
-    return "".join(",".join(map(repr, row)) + "\n" for row in rows.tolist())
-
-
-def _inline_rows(entries: list[Entry], scope: Scope) -> Floats:
-    rows = []
-    for row in entries:
-        if not isinstance(row.value, list) or len(row.value) != 2:
-            raise row.unexpected("each row as [argument, value], with a point in decimals")
-        rows.append([scope.number(cell) for cell in row.value])
-    return np.array(rows).reshape(-1, 2)
-
-
-def measured_rows(text: str, source: str, name: str, columns: Sequence[str]) -> Floats:
-    """The checked rows, (rows, 2), of the input `name`, from the text of a table."""
-    table = Table(text, source, columns or [name])
-    rows, lines = table.numbers(table.find(columns) if columns else _default_columns(table, name))
-    _check(rows, Entry(None, table.source), lambda row: Entry(None, table.source, lines[row]))
-    return rows
-
-
-def _default_columns(table: Table, name: str) -> list[int]:
-    columns = table.data_columns()
-    # A column named like the input holds its values. Its argument is plain only where there is one column to take.
-    named = table.position(name)
-    if len(columns) == 2 and named == columns[0]:
-        return columns[::-1]
-    if len(columns) == 2 or named in columns[1:2]:
-        return columns[:2]
-    if len(columns) == 3:
-        return columns
-    raise InputError(
-        f"An input takes two columns of data, and {table.source} has {len(columns)}. "
-        "Give the table a header, and name the two as in 'columns: [hour, price]'."
-    )
-
-
-def _check(rows: Floats, whole: Entry, place: Callable[[int], Entry]) -> None:
-    if len(rows) < 2:
-        raise whole.error("A measured input needs two rows or more. For a single value, use a parameter.")
-    if rows.shape[1] == 3:
-        return
-    with np.errstate(all="ignore"):
-        steps = np.diff(rows, axis=0)
-        usable = (steps[:, 0] > 0) & np.isfinite(steps[:, 0]) & np.isfinite(2 * steps[:, 1] / steps[:, 0])
-        usable |= steps[:, 0] == 0
-    if not usable.all():
-        row = int(usable.argmin()) + 1
-        before, after = rows[row - 1 : row + 1, 0]
-        if after < before:
-            raise place(row).error(f"The argument runs backwards, from {before:.12g} to {after:.12g}. Sort the rows.")
-        raise place(row).error(
-            f"The table repeats or jumps at {after:.12g}, and formulas must be continuous. "
-            "Remove the row, or spread the jump over a short ramp."
+def _by_key(entry: Entry) -> dict[str, Entry]:
+    if not isinstance(entry.value, dict):
+        entry = Entry(
+            {"rows" if isinstance(entry.value, list) else "file": entry}, entry.source, entry.line, entry.path
         )
+    stated = entry.sections(KEYS, "file: prices.csv")
+    for key in ("file", "columns", "sheet"):
+        if stated["rows"].value is not None and stated[key].value is not None:
+            raise stated[key].error(f"'{key}' is for a table in a file, and this one has 'rows'. Keep one of the two.")
+    return stated
+
+
+def _inline_rows(entry: Entry, keys: Keys, scope: Scope, dating: Dating) -> Rows:
+    if not isinstance(listed := entry.value, list):
+        raise entry.unexpected("rows such as [[0, 1], [24, 3]]")
+    table: list[list[Entry]] = []
+    for row in listed:
+        if not isinstance(row.value, list) or len(row.value) not in ([len(table[0])] if table else (2, 3)):
+            raise row.unexpected("each row as [argument, value], or each as [x, y, value], with a point in decimals")
+        table.append(row.value)
+
+    def blame(row: int | None, message: str) -> InputError:
+        return (entry if row is None else listed[row]).error(message)
+
+    numbers = "Write decimals with a point." * (bool(table) and len(table[0]) == 3)
+    if keys.unit and table:
+        values = np.array([[scope.number(cell) for cell in row[1:]] for row in table])
+        check(*(dated := dating.rows([[row[0].text("a date or a time") for row in table]], values, keys, blame)))
+        return dated[0]
+    # A date alone is also a formula, but no one means the difference.
+    if table and is_stamp(first := table[0][0].text()) and (":" in first or first[4:5] == first[7:8] == "-"):
+        raise blame(0, f"{quoted(first)} is a date or a time. Write {{rows: [...], unit: h}} to count hours from it.")
+    check(rows := Rows(np.array([[scope.number(cell) for cell in row] for row in table])), blame, numbers)
+    return rows

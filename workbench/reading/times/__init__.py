@@ -1,0 +1,1 @@
+"""Dates and times, from the cells of a table to moments."""
