@@ -89,7 +89,8 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     along, at_end = Samples(inputs, path.values.by_rows(inputs)), Samples(last, end.values.by_rows(last))
     if not all(np.isfinite(array).all() for array in (*along, *at_end)):
         return None
-    ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
+    moved, typical = np.ptp(reached, axis=0), np.append(scales.states, scales.integrals)
+    ranges = np.where(moved > 0, np.maximum(moved, _LEAST_SHARE * typical), typical)
     return Course(
         edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls))
     )
