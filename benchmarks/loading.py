@@ -8,7 +8,9 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import workbench
 from workbench.components.registry import registry
@@ -49,6 +51,19 @@ def measured_rows(rows: int) -> dict[str, str]:
     }
 
 
+def dated_rows(rows: int) -> dict[str, str]:
+    """Three inputs from one file, every 15 minutes in local time, across changes of the clock."""
+    zone, first = ZoneInfo("Europe/Berlin"), datetime(2025, 1, 1, tzinfo=UTC)
+    stamps = ((first + k * timedelta(minutes=15)).astimezone(zone) for k in range(rows))
+    keys = "unit: h, between: steps, zone: Europe/Berlin"
+    inputs = "".join(f"  {name}: {{file: home.csv, {keys}}}\n" for name in ("price", "pv", "load"))
+    return {
+        "problem.yaml": f"{ONE_STATE}measured:\n{inputs}cost: {{running: price(t)*(u + load(t) - pv(t))}}",
+        "home.csv": "time,price,pv,load\n"
+        + "".join(f"{stamp:%d.%m.%Y %H:%M},{k % 97 / 4},{k % 89 / 8},{k % 83 / 2}\n" for k, stamp in enumerate(stamps)),
+    }
+
+
 def seconds_to_load(source: str | Path) -> float:
     began = time.process_time()
     workbench.load_problem(source)
@@ -81,6 +96,7 @@ def main() -> None:
         long_sum: 200,
         definitions: 200,
         measured_rows: 5000,
+        dated_rows: 3504,
     }
     for make, size in cases.items():
         small, large = measure(make(size)), measure(make(10 * size))

@@ -118,3 +118,16 @@ def test_any_table_is_finite_and_in_order_or_refused(tmp_path, text):
         rows = workbench.measured("u", tmp_path / "table.csv").rows.values
         assert np.isfinite(rows).all()
         assert rows.shape[1] == 3 or (np.diff(rows[:, 0]) >= 0).all()
+
+
+DATED = ['t,u\n2025-10-26T02:00+02:00,1\n2025-10-26 02:00+01,"2"\n', "d;t;u\n30.03.25;1:00;1\n30.03.25;3:00;2,5\n"]
+
+
+@fuzz
+@given(st.sampled_from(DATED).flatmap(damaged), st.sampled_from([None, "Europe/Berlin"]))
+def test_any_table_of_dates_is_in_order_or_refused(tmp_path, text, zone):
+    (tmp_path / "table.csv").write_text(text, "utf-8")
+    with suppress(InputError):
+        price = workbench.measured("u", tmp_path / "table.csv", unit="h", zone=zone)
+        assert (np.diff(price.rows.values[:, 0]) >= 0).all()
+        assert price.copy.text.count("\n") == len(price.rows.values) + 1

@@ -137,6 +137,7 @@ SPRING = rows("%Y-%m-%d %H:%M", [datetime(2025, 3, 30, hour) for hour in range(6
         (SPRING.replace("2025-03-30 02:00,2\n", ""), {"unit": "h"}, "line 4: The time goes from 01:00 to 03:00"),
         (rows("%Y-%m-%d,%H", MOMENTS[2:], "date,time,price"), {"unit": "h"}, "line 5: .* three times"),
         (rows("%Y-%m-%d %H:%M,1", header="at,a,b"), {"unit": "h"}, "2 columns of values"),
+        (rows("%Y-%m-%d,%H:%M,1", header="day,at,a,b [EUR]"), {"unit": "h"}, "2 columns of values"),
         ("day,hour,b\n0,0,1\n1,24,1", {}, r"The pair \(0, 24\) has no row"),
     ],
 )

@@ -57,6 +57,7 @@ def test_a_surface(table, entry, content):
         ("p.csv", "a,b,c\n0,0,1\n0,1,1\n1,1,1", r"line 4: The pair \(1, 0\) has no row"),
         ("p.csv", "a,b,c\n0,0,1\n0,1,1\n1,0,1\n0,1,2\n1,1,1", r"line 5: The pair \(0, 1\) is there twice"),
         ("p.csv", ",0,1,2\n0,1,2,3\n1,4,,6", "line 3: In column 3 of the grid, a value is missing"),
+        ("p.csv", "v/F,n/a,1,2\n0,1,2,3\n1,4,5,6", "line 1: In column 2 of the grid, 'n/a'"),
         ("p.csv", "0,0,1,2\n0,1,2,3\n1,4,5,6", "top left cell empty"),
         ("{file: p.csv, columns: [a, b, c]}", ",0,1,2\n0,1,2,3\n1,4,5,6", "is a grid.* Remove 'columns'"),
         ("p.csv", "0,1\n1,1\n1,2\n1,3", "line 4: The argument 1 is there three times"),

@@ -1,5 +1,7 @@
 """Which columns of a sheet make a measured input."""
 
+from collections.abc import Sequence
+
 from workbench.arrays import Floats
 from workbench.errors import InputError
 from workbench.problem.measured.dating import Dating
@@ -70,12 +72,15 @@ def _default_columns(table: Table, name: str, keys: Keys) -> list[int]:
     )
 
 
-def _naming(table: Table, keys: Keys) -> str:
-    titles = [table.header[column] for column in table.data_columns()] if table.header else []
-    if len(titles) < 2 or any(sign in titles[0] + titles[-1] for sign in ",[]{}:#"):
-        titles = ["hour", "price"]
-    example = keys.spelt("columns", [titles[0], titles[-1]])
-    return f"{'give the table a header and ' * (not table.header)}name the two as in {example}."
+def _naming(table: Table, keys: Keys, times: Sequence[int] = ()) -> str:
+    """With an example from the table's own header, where that can be typed as it is."""
+    numeric = [column for column in table.data_columns() if is_number(table.first_cell(column))]
+    chosen = [*(times or numeric[:1]), *numeric[-1:]]
+    titles = [table.header[column] for column in chosen] if table.header else []
+    if len(set(titles)) < 2 or not all(titles):
+        titles = ["time" if times else "hour", "price"]
+    lead = "give the table a header and " * (not table.header)
+    return f"{lead}name the {'two' if len(titles) == 2 else 'three'} as in {keys.spelt('columns', titles)}."
 
 
 def _dated_rows(table: Table, name: str, keys: Keys, dating: Dating) -> Rows:
@@ -89,9 +94,9 @@ def _dated_rows(table: Table, name: str, keys: Keys, dating: Dating) -> Rows:
     values, lines = table.numbers(others)
     cells = table.texts(times)
     rows, blame = dating.rows(cells, values, keys, _blame(table.sheet, lines))
-    lacks_times = len(times) == 1 and not any(":" in cell for cell in cells[0][:3])
-    remedy = f"If the time has a column of its own, name it too, as in {keys.spelt('columns', ['date', 'time', name])}."
-    check(rows, blame, remedy * lacks_times)
+    lacks_a_part = len(times) == 1 and not (rows.calendar and any(split(cell)[1] for cell in cells[0][:3]))
+    example = keys.spelt("columns", ["date", "time", name])
+    check(rows, blame, f"If the date and the time are in two columns, name both, as in {example}." * lacks_a_part)
     return rows
 
 
@@ -109,11 +114,14 @@ def _default_dated_columns(table: Table, name: str, keys: Keys) -> list[int]:
     numeric = [column for column in others if is_number(table.first_cell(column))] or others
     if (named := table.position(name)) in others or len(numeric) == 1:
         return [*times, named if named in others else numeric[0]]
+    if not numeric:
+        raise table.sheet.error(0, "There are only dates and times. Add a column of values.")
     raise table.sheet.error(
-        0, f"There are {len(numeric)} columns of values beside the dates. To choose, {_naming(table, keys)}"
+        0, f"There are {len(numeric)} columns of values beside the dates. To choose, {_naming(table, keys, times)}"
     )
 
 
 def _no_dates(table: Table, cell: str) -> InputError:
     cause = f"{quoted(cell)} is not a date or a time, and 'unit' is for a table that has them"
-    return table.sheet.error(table.first_line, f"{cause}. Remove 'unit', or write times as in 2025-03-31 14:30.")
+    remedy = "Remove 'unit', or write times as in 2025-03-31 14:30; in a spreadsheet, format the column as dates."
+    return table.sheet.error(table.first_line, f"{cause}. {remedy}")

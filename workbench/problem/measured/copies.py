@@ -1,6 +1,7 @@
 """A table as a run's folder keeps it: plain enough for any reader, and read back to the very same numbers."""
 
 import re
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ class Copy(NamedTuple):
 
 
 def copy_of(rows: Rows, keys: Keys, number: int, name: str) -> Copy:
-    columns = [list(map(repr, column)) for column in rows.values.T.tolist()]
+    columns: list[Iterable[str]] = [map(repr, column) for column in rows.values.T.tolist()]
     kept: dict[str, str | list[str]] = {} if keys.between == "lines" else {"between": str(keys.between)}
     if rows.calendar:
         origin = rows.calendar.origin

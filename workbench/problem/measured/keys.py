@@ -1,5 +1,7 @@
 """The keys of a measured input, which say how to read its table."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -14,6 +16,8 @@ from workbench.reading.times.moments import find_zone
 from workbench.reading.times.stamps import ORDERS
 
 KEYS = ("file", "rows", "columns", "between", "unit", "dates", "zone", "origin", "sheet")
+
+_NEEDS_QUOTES = re.compile(r"[,\[\]{}:#?]|^\W")
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class Keys:
         """A setting as this user would write it."""
         if self.in_python:
             return f"{key}={value!r}"
-        return f"'{key}: {value if isinstance(value, str) else '[' + ', '.join(value) + ']'}'"
+        words = [json.dumps(word, ensure_ascii=False) if _NEEDS_QUOTES.search(word) else word for word in value]
+        return f"'{key}: {value if isinstance(value, str) else '[' + ', '.join(words) + ']'}'"
 
 
 def read_keys(entries: Mapping[str, Entry], *, in_python: bool = False) -> Keys:

@@ -19,8 +19,7 @@ def read_grid(sheet: Sheet) -> tuple[Floats, list[int]] | None:
         return None
     (first, top), (_, below) = found
     corner = next(column for column, cell in enumerate(below) if _is_finite(cell))
-    along_top = top[corner + 1 :]
-    if any(map(_is_finite, top[: corner + 1])) or len(along_top) < 2 or not all(map(is_number, along_top)):
+    if any(map(_is_finite, top[: corner + 1])):
         return None
     # This is an index and a curve, as pandas writes columns without names.
     if top == ["", "0", "1"]:
