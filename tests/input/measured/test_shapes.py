@@ -25,6 +25,7 @@ CUBE = "0,0\n1,1\n2,8\n4,64"
         ("{Rows: [[0, k], [k, 5]], between: steps}", "", {1: 2, 3: 5}),
         ("p.csv", 'hour,"price\n(a ""net"" one)",note\n0,1,"two\n1,100,lines"\n2,3,x', {1: 2}),
         ("p.csv", 'hour,price,note\n0,1,a\n1,5,"\n2,3,"\n3,3,', {2: 3}),
+        ("p.csv", ",hour,price\nfirst,0,1\n1,2,3\n2,4,4", {1: 2}),
         ("p.csv", "limits,-1,1\nhour,price\n0,1\n2,3", {1: 2}),
     ],
 )

@@ -27,7 +27,9 @@ def sheet_rows(sheet: Sheet, name: str, keys: Keys, dating: Dating) -> Rows:
     table = Table(sheet, keys.columns or [name], dated=bool(keys.unit))
     if keys.unit:
         return _dated_rows(table, name, keys, dating)
-    if (not keys.columns or table.position(keys.columns[-1]) is None) and (grid := read_grid(sheet)):
+    has_names = len(table.header) > 2 and all(table.header[1:])
+    is_chosen = keys.columns and table.position(keys.columns[-1]) is not None
+    if not (has_names or is_chosen) and (grid := read_grid(sheet)):
         if keys.columns:
             raise sheet.error(0, "The table is a grid, and has no columns to choose from. Remove 'columns'.")
         return _checked(*grid, sheet)
