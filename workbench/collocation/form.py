@@ -23,8 +23,6 @@ from workbench.problem.control import Control
 from workbench.simulation.simulate import simulate
 from workbench.verification.verifier import Verifier
 
-# The true system is integrated once the iterate is this close to it, relative to the states' sizes.
-_WORTH_INTEGRATING = 1e-6
 # A step that promises less than this share of an error, or of the gap, will not mend it.
 _NO_HELP = 0.01
 # After so many corrections, a control that is stationary but not admissible may be beyond any integration.
@@ -145,8 +143,6 @@ class CollocatedForm:
         """The true system meets the constraints, and the gap is small. A gap that is not goes back to the attempt."""
         attempt, stop, verifier = self._attempt, self._stop, self._verifier
         stage, direction = attempt.stage, attempt.stage.last
-        if stage.parts.defect > _WORTH_INTEGRATING:
-            return None
         is_stationary = direction.stationarity <= stop.stationarity and direction.decrease <= _NO_HELP * stop.cost_error
         is_stationary |= not self._problem.has_cost
         if direction.critical and not is_stationary:

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.calculus.breaks import jumps_in
 from workbench.calculus.tape import record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
@@ -142,7 +143,11 @@ def _misses(
     if system.paths:
         rest = [whole.right, whole.times[1:], np.full(len(fine), whole.times[-1]), np.zeros_like(whole.right)]
         values = (system.watch.by_rows(np.column_stack([ends[:, : system.states], *rest])) for ends in (rough, fine))
-        along = np.repeat(_doubts(*values)[:, : system.paths], parts, axis=0)
+        along = _doubts(*values)[:, : system.paths]
+        if jumps_in(constraint.formula for constraint in problem.path_constraints):
+            # At a row that lies on a jump of a limit, the two may be on its two sides.
+            along[1:] = np.minimum(along[1:], along[:-1])
+        along = np.repeat(along, parts, axis=0)
     return (
         *endpoint_misses(problem, trajectory, doubts),
         *path_misses(problem, pieces.times, passage, along),

@@ -61,6 +61,10 @@ def expand(lagrangian: Lagrangian, samples: Samples, sizes: Floats, multipliers:
 
     distances = np.abs(switches) / np.minimum(output_sizes[outputs.switches], lagrangian.spacings)
     usual = np.copysign(1.0, switches.sum(axis=1, keepdims=True)) + 0 * sides
+    # On the way from one row of a table to the next, the side changes in the middle.
+    is_passing = (lagrangian.spacings < np.inf) & (distances.max(axis=1, keepdims=True) > _RESTING)
+    if is_passing.any():
+        usual = np.where(is_passing, sides[:, np.arange(sides.shape[1]).clip(1, sides.shape[1] - 2)], usual)
     if (strays := (sides != usual) & (distances <= _RESTING)).any():
         sides = np.where(strays, usual, sides)
         arguments = np.concatenate([inputs, sides, np.abs(switches) - sides * switches], axis=2)

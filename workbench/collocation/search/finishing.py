@@ -18,6 +18,8 @@ _MARGIN_COST = 2.0
 # The gap is asked at a stationary point, and otherwise after so many iterations and at each doubling of their number.
 # An estimate waits longer than a bound: it is small beside a saddle too, which further steps may leave.
 _WAIT_FOR_BOUND, _WAIT_FOR_ESTIMATE = 4, 12
+# The least damping after each step on the fit of a noisy table.
+_CALMING = (0.01, 0.1, 1.0, 10.0, 100.0)
 
 
 class Setback(Enum):
@@ -38,6 +40,9 @@ class Finishing:
     def correct(self, is_final: bool) -> Setback | None:
         """Correct after a step, and say if that shows the mesh to be too coarse. A final one has to do all it can."""
         stage, self.audit = self._stage, self._corrected()
+        if stage.functional.transcription.model is not stage.functional.transcription.problem:
+            # Each move of the path meets other noise, so the corrections converge only if the descent comes to rest.
+            stage.damping.proximal = max(stage.damping.proximal, _CALMING[min(stage.iterations, len(_CALMING)) - 1])
         is_calm = stage.damping.length == 1 and stage.last.stationarity <= _CALM * self._stop.stationarity
         defects = self._defects = [*self._defects, stage.parts.defect] if is_calm else []
         diverges = len(defects) > 3 and defects[-1] > max(_CONTRACTION * defects[-3], _CLOSED)
