@@ -20,10 +20,11 @@ _SAMPLES = 5
 
 
 def doubts(problem: Problem, inputs: Mapping[str, MeasuredInput]) -> Iterator[str]:
-    """A free horizon counts with its shortest, so that each warning is true of every solution."""
+    """A free horizon counts with its longest, or with its shortest if it has none."""
+    horizon = problem.horizon.high if np.isfinite(problem.horizon.high) else problem.horizon.low
     called = {name: table for name, table in problem._tables.items() if table.calls}
     for name, table in called.items():
-        if read := [value for call in table.calls for value in _values(call[0], problem.horizon.low)]:
+        if read := [value for call in table.calls for value in _values(call[0], horizon)]:
             yield from _uncovered(name, table, min(read), max(read), is_typed=inputs[name].copy is None)
     origins = {name: table.calendar.origin for name, table in called.items() if table.calendar}
     for name, origin in origins.items():
@@ -68,7 +69,7 @@ def _uncovered(name: str, table: MeasuredTable, low: float, high: float, *, is_t
     rounding = 1e-3 * usual
     if high > (end := knots[-1] + usual * stepped) + rounding:
         yield (
-            f"The table '{name}' ends at {text(end)}, and is read up to {text(high)}. Its last value is held. "
+            f"The table '{name}' ends at {text(end)}, and may be read up to {text(high)}. Its last value is held. "
             "Add rows up to there, or shorten the horizon."
         )
     if is_short:
