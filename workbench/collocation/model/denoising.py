@@ -21,17 +21,19 @@ _STRAIGHT = 1e-6
 _FEWEST_PIECES = 8
 
 
-def denoised(problem: Problem) -> Problem:
-    """The problem itself if it has no such table."""
+def denoised(problem: Problem) -> tuple[Problem, int]:
+    """The problem itself if it has no such table; and the most pieces that a fit has."""
+    pieces = 0
     fits: dict[Node, Node] = {}
     for table in problem._tables.values():
         arguments = [call[0] for call in table.calls]
         moving = depending_on(arguments, map(symbol, problem.states)).intersection(arguments)
         if moving and isinstance(table.function, Curve) and _is_long(table.function):
             fit = _fitted(table.function)
+            pieces = max(pieces, len(fit.arguments) - 1)
             fits |= {table.function(argument): fit(argument) for argument in moving}
     if not fits:
-        return problem
+        return problem, 0
     paths, integrals = (
         tuple(limit._replace(formula=substitute([limit.formula], fits)[0]) for limit in limits)
         for limits in (problem.path_constraints, problem.integral_constraints)
@@ -39,7 +41,7 @@ def denoised(problem: Problem) -> Problem:
     *dynamics, cost = substitute([*problem.dynamics, problem.running_cost], fits)
     return replace(
         problem, dynamics=tuple(dynamics), running_cost=cost, path_constraints=paths, integral_constraints=integrals
-    )
+    ), pieces
 
 
 def _is_long(curve: Curve) -> bool:

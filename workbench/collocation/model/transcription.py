@@ -37,7 +37,7 @@ class Transcription:
 
     def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
-        self.model = denoised(problem)
+        self.model, self.profile_pieces = denoised(problem)
         integrals, paths = problem.integral_constraints, self.model.path_constraints
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))

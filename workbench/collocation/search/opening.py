@@ -50,14 +50,16 @@ def starting_points(
 def _first_mesh(transcription: Transcription, settings: Settings, horizon: float) -> Mesh:
     """Uniform, with an edge on each kink in time where the horizon is fixed and there is room.
 
-    Further edges keep a short feature of the data from hiding between the nodes.
+    Further edges keep a short feature of the data from hiding between the nodes, and a measured profile has a cell for
+    each piece of its fit.
     """
+    cells = max(settings.mesh.cells, min(transcription.profile_pieces, transcription.most_cells))
     pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
-    pins = pins[: len(pins) * (settings.mesh.cells + len(pins) <= transcription.most_cells)]
+    pins = pins[: len(pins) * (cells + len(pins) <= transcription.most_cells)]
     marks = time_marks(transcription.problem, horizon)
-    marks = marks[: len(marks) * (settings.mesh.cells + len(pins) + len(marks) <= transcription.most_cells)]
+    marks = marks[: len(marks) * (cells + len(pins) + len(marks) <= transcription.most_cells)]
     joints = np.repeat([Joint.PINNED, Joint.PLAIN], [len(pins), len(marks)])
-    return with_events(np.linspace(0.0, horizon, settings.mesh.cells + 1), np.append(pins, marks), joints)
+    return with_events(np.linspace(0.0, horizon, cells + 1), np.append(pins, marks), joints)
 
 
 def _mesh_of(transcription: Transcription, settings: Settings, control: Control) -> Mesh:
