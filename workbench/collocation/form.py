@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from workbench.collocation.mesh.review import NO_VIOLATION
 from workbench.collocation.mesh.staging import Staging
 from workbench.collocation.model.tabulate import control_of
 from workbench.collocation.model.transcription import Transcription
@@ -66,9 +67,7 @@ class CollocatedForm:
         # The step closes the gaps in the dynamics too, and they may come out as violations.
         defect = attempt.stage.parts.defect * (not attempt.settled)
         current = {term: amount + defect for term, amount in current.items()}
-        return Violations(
-            iteration, weights, current, dict.fromkeys(weights, attempt.tolerance), attempt.settled, predicted
-        )
+        return Violations(iteration, weights, current, dict.fromkeys(weights, NO_VIOLATION), attempt.settled, predicted)
 
     def reweigh(self, reweighting: Reweighting) -> None:
         attempt, weights = self._attempt, dict(reweighting.weights)
@@ -76,7 +75,7 @@ class CollocatedForm:
             if (
                 reweighting.update_multipliers
                 and attempt.settled
-                and attempt.stage.parts.violations[term] > attempt.tolerance
+                and attempt.stage.parts.violations[term] > NO_VIOLATION
             ):
                 weights[term] = max(weight, min(weight * _INSTEAD_OF_MULTIPLIERS, _MOST_WEIGHT))
         attempt.reweigh(weights)

@@ -24,8 +24,8 @@ _LADDER = np.append(0.0, np.outer(10.0 ** np.arange(-15, 15.1, 0.25), [1.0, -1.0
 _LOOSE_BOUND = 30.0
 # A state that has somewhere to go is sized by that, unless the controls move it this many times as far on the way.
 _DETOUR = 30.0
-# A push that moves a state by this share of its way is enough; the next rung would be nearly twice as large.
-_NEARLY = 0.9
+# A push that moves a state by this share of its way is enough, lest rounding take it a rung higher.
+_NEARLY = 0.999
 # A change below this share of a value may be rounding.
 _ROUNDING = 1e-12
 
@@ -138,10 +138,12 @@ def _variable_sizes(problem: Problem, probe: _Probe) -> Floats:
     widths = np.ptp(probe.bounds, axis=0)[len(problem.states) :]
     limits = np.minimum([_largest_finite(*bound) for bound in problem.bounds], widths)
     sizes = asked
-    found = first = _by_response(probe, sizes, asked, limits)
+    found = first = _by_response(probe, sizes, asked, limits, np.full(len(limits), np.inf))
+    # What a free control does at the start is surer than what it does at a point that is made up.
+    most = np.where((limits == 0) & (first[len(problem.states) :] > 0), first[len(problem.states) :], np.inf)
     while not sizes.all():
         sizes = np.where(sizes > 0, sizes, found if found[sizes == 0].any() else _last_resort(probe, sizes, limits))
-        found = _by_response(probe, sizes, asked, limits)
+        found = _by_response(probe, sizes, asked, limits, most)
     # A point that the sizes have moved may lie where the system never goes, and hardly responds.
     found[: len(problem.states)] = np.maximum(found, first)[: len(problem.states)]
     return np.where(found > 0, found, sizes)
@@ -165,8 +167,8 @@ def _asked_moves(probe: _Probe) -> Floats:
     return asked
 
 
-def _by_response(probe: _Probe, sizes: Floats, asked: Floats, limits: Floats) -> Floats:
-    """The sizes by the system's response at a point that `sizes` have moved; 0 where that shows nothing."""
+def _by_response(probe: _Probe, sizes: Floats, asked: Floats, limits: Floats, most: Floats) -> Floats:
+    """The sizes by the system's response to pushes up to `most`, at a point that `sizes` have moved; else 0."""
     count, point = len(probe.travel), probe.around(sizes)[:, [_SAMPLES // 3]]
     response = probe.response.at(point[:, 0], probe.horizon)
 
@@ -183,7 +185,8 @@ def _by_response(probe: _Probe, sizes: Floats, asked: Floats, limits: Floats) ->
         # A control that saturates, as an angle does, has done what it can at half its greatest effect.
         enough = np.minimum(_NEARLY * needs, distances.max(axis=1) / 2)
         pushes = np.sort(np.abs(_LADDER[(distances >= enough[:, None]).argmax(axis=1)[enough > 0]]))
-        push = max(pushes[(len(pushes) - 1) // 2] if len(pushes) else 0.0, asked[control])
+        push = max(pushes[len(pushes) // 2] if len(pushes) else 0.0, asked[control])
+        push = min(push, most[control - count])
         found[control] = min(limit, _LOOSE_BOUND * push) if limit else push
         reach = distances[:, np.abs(_LADDER) <= (push or sizes[control])].max(axis=1)
         found[:count] = np.maximum(found[:count], reach / np.where(asked[:count] > 0, _DETOUR, 1.0))

@@ -1,7 +1,7 @@
 """What a descent on one mesh has found, how sure that is, and where the mesh is at fault.
 
 The error is measured in one of three ways, by how far the work has got: by estimates when a descent ends, by the
-corrections that fail to converge in finishing, and by the gap once a control is admissible.
+corrections where finishing fails, and by the gap once a control is admissible.
 """
 
 import math
@@ -20,6 +20,8 @@ from workbench.verification.verifier import Finding
 
 # Gaps in the dynamics above this, relative to the sizes, mean that the point is no trajectory yet.
 LARGE_DEFECT = 1e-3
+# A violation below this, relative to the sizes, counts as none.
+NO_VIOLATION = 1e-6
 _ROUGH_INTEGRATION = 1e-9
 # The corrections converge if the drift is below this, whatever it does to the cost.
 _CORRECTABLE = 1e-3
@@ -27,8 +29,6 @@ _CORRECTABLE = 1e-3
 _CALM_DRIFT = 20.0
 # A violation is known well enough once its error is below this share of it.
 _VIOLATION_ERROR = 0.02
-# Corrections that do not settle count as this many times the error that is allowed.
-_UNSETTLED = 10.0
 # The gap is cut into this many equal parts by edges, since it may arise in a layer far thinner than any cell.
 _GAP_PARTS = 16
 # A refinement aims at no more than this reduction of the error.
@@ -53,9 +53,9 @@ class Review(NamedTuple):
     audit: Audit
 
 
-def violation_of(stage: Stage, tolerance: float) -> float:
+def violation_of(stage: Stage) -> float:
     violation, defect = sum(stage.parts.violations.values()), stage.parts.defect
-    return (violation > len(stage.parts.violations) * tolerance) * violation + (defect > LARGE_DEFECT) * defect
+    return (violation > len(stage.parts.violations) * NO_VIOLATION) * violation + (defect > LARGE_DEFECT) * defect
 
 
 def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: Stop, wants_jumps: bool) -> Review:
@@ -81,21 +81,20 @@ def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: S
     return Review(found.cost, unit * error, violation, is_accurate and bool(parts.max() <= 1), faults, true)
 
 
-def by_corrections(stage: Stage, earlier: Review, true: Audit, violation: float, stop: Stop, settled: bool) -> Review:
-    """Finishing has failed. Unless its corrections had `settled`, the cells in which they still move are too wide."""
+def by_corrections(stage: Stage, earlier: Review, true: Audit, stop: Stop) -> Review:
+    """Finishing has failed, so the cells that it had to correct most are too wide."""
     found = estimate(stage, true, stage.functional.sizes.cost, False)
-    moving = (np.abs(stage.parts.gaps) / stage.functional.sizes.states).max(axis=1) + math.ulp(0)
-    errors = (found.drift + found.misfit) / stop.cost_error + (not settled) * _UNSETTLED * moving / moving.sum()
-    return earlier._replace(violation=violation, is_accurate=False, faults=Faults(errors, []), audit=true)
+    faults = Faults((found.drift + found.misfit) / stop.cost_error, [])
+    return earlier._replace(violation=violation_of(stage), is_accurate=False, faults=faults, audit=true)
 
 
-def by_gap(stage: Stage, earlier: Review, finding: Finding, everywhere: bool) -> Review:
-    """The mesh is at fault where the gap arises; or `everywhere`, if that has not helped before."""
+def by_gap(stage: Stage, earlier: Review, finding: Finding) -> Review:
+    """The mesh is at fault where the gap arises."""
     gap, point = finding.gap, stage.parts.point
     is_placed = 0 < gap.value < math.inf
     shares = np.diff(gap.until(point.edges)) if is_placed else point.widths
     errors = 2 * shares / shares.sum() * (min(finding.excess, MOST_REDUCTION) if is_placed else MOST_REDUCTION)
-    faults = Faults(errors, [], 1.0 + everywhere / 2, gap.quantiles(_GAP_PARTS) if is_placed else np.empty(0))
+    faults = Faults(errors, [], 1.0, gap.quantiles(_GAP_PARTS) if is_placed else np.empty(0))
     value = finding.simulation.cost - stage.functional.transcription.constant_cost
     return earlier._replace(
         value=value, error=gap.value if gap.value >= 0 else math.inf, is_accurate=False, faults=faults

@@ -22,7 +22,7 @@ from workbench.collocation.model.point import Point
 from workbench.collocation.model.sizing import outgrown
 from workbench.collocation.model.starts import following
 from workbench.collocation.model.stiffness import has_stiffened
-from workbench.collocation.search.finishing import Finishing, Setback
+from workbench.collocation.search.finishing import Finishing
 from workbench.collocation.search.hindrances import hindrance
 from workbench.collocation.search.settling import Settling
 from workbench.descent.settings import Settings
@@ -30,14 +30,8 @@ from workbench.descent.status import Ending
 from workbench.verification.verifier import Finding
 
 _TERMS = ("endpoint", "path", "integral")
-# Violations, relative to the sizes, that count as none: while the mesh may change, and afterwards.
-_ROUGH_VIOLATION, _FINE_VIOLATION = 1e-6, 1e-9
-# An attempt has so many meshes. A setback in finishing costs this many more, since it is dear.
-_MOST_MESHES, _SETBACK = 30, 2
-# A new jump is a reason for another mesh on the first so many, and on this many after the gap has failed.
-_MESHES_FOR_JUMPS, _MORE_FOR_JUMPS = 6, 2
-# A descent that is stuck far from any trajectory gets this many meshes.
-_MESHES_WHEN_STUCK = 3
+# An attempt has so many meshes. On the first few, a new jump is reason enough for another.
+_MOST_MESHES, _MESHES_FOR_JUMPS = 30, 6
 # An attempt is given up when so many verifications in a row have not cut its least gap to this share.
 _FUTILE_CHECKS, _PROGRESS = 3, 0.7
 # What is left of the charge on roughness after a verification has failed, since it may be the cause.
@@ -61,12 +55,11 @@ class Attempt:
         self.weights = {term: float(getattr(settings.weights, term)) for term in _TERMS}
         self.phase, self.meshes = Phase.DESCENDING, 1
         self.review: review.Review | None = None  # the last one
-        self.values: dict[int, float] = {}  # of the reviews that met the constraints, by the number of the mesh
+        self.was_feasible = False  # at any review
         self.finishing: Finishing | None = None
         self.rejection: Finding | None = None  # of the control on this mesh, for its gap
         self.hindrance: Ending | None = None  # why no mesh can give an admissible control along this path
-        self._settling, self._weights_rose, self._meshes_for_jumps = Settling(), False, _MESHES_FOR_JUMPS
-        self._has_rejoined = False
+        self._settling, self._weights_rose, self._has_rejoined = Settling(), False, False
         self._gaps: list[float] = []  # that were too large
 
     @property
@@ -85,11 +78,6 @@ class Attempt:
     def settled(self) -> bool:
         return self._settling.is_settled
 
-    @property
-    def tolerance(self) -> float:
-        """The violation that counts as none."""
-        return _FINE_VIOLATION if self.phase is Phase.FINISHING else _ROUGH_VIOLATION
-
     def reweigh(self, weights: Mapping[str, float]) -> None:
         self._weights_rose = any(weights[term] > self.weights[term] for term in weights)
         self.weights = self.weights | dict(weights)
@@ -97,7 +85,7 @@ class Attempt:
     def after_step(self) -> None:
         """Move on to the next phase if the step calls for that."""
         stage, transcription = self.stage, self._staging.transcription
-        has_ended = self._settling.has_ended(stage, self.weights, self.tolerance, self._weights_rose)
+        has_ended = self._settling.has_ended(stage, self.weights, self._weights_rose)
         if self.rejection:
             self._learn_from_gap(self.rejection)
         elif self.finishing:
@@ -139,38 +127,34 @@ class Attempt:
         self.stage, self._settling.is_settled = self._staging.resized(self.stage, point), False
 
     def _review_mesh(self) -> None:
-        stage, stop, violation = self.stage, self._settings.stop, review.violation_of(self.stage, self.tolerance)
-        self.review = review.by_estimates(stage, violation, self.review, stop, self.meshes <= self._meshes_for_jumps)
+        stage, stop, violation = self.stage, self._settings.stop, review.violation_of(self.stage)
+        self.review = review.by_estimates(stage, violation, self.review, stop, self.meshes <= _MESHES_FOR_JUMPS)
         if not violation:
-            self.values[self.meshes] = self.value
+            self.was_feasible = True
             # The first mesh may be too coarse to tell.
             self.hindrance = hindrance(stage, self.review, stop) if self.meshes > 1 else None
         is_lost = stage.damping.stuck and stage.parts.defect > review.LARGE_DEFECT
-        if self.hindrance or (is_lost and (self.meshes >= _MESHES_WHEN_STUCK or self._is_final)):
+        if self.hindrance or is_lost:
             self.phase = Phase.SPENT
         else:
             self.phase = Phase.ACCURATE if self.review.is_accurate or self._is_final else Phase.COARSE
 
     def _correct(self, finishing: Finishing) -> None:
         assert self.review
-        if setback := finishing.correct(self._is_final):
-            violation, settled = review.violation_of(self.stage, self.tolerance), setback is Setback.WASTEFUL
-            self.review = review.by_corrections(
-                self.stage, self.review, finishing.audit, violation, self._settings.stop, settled
-            )
+        if finishing.has_failed(self._is_final):
+            self.review = review.by_corrections(self.stage, self.review, finishing.audit, self._settings.stop)
             self.phase, self.finishing = Phase.SPENT if self._is_final else Phase.COARSE, None
-            self.meshes += _SETBACK
 
     def _learn_from_gap(self, finding: Finding) -> None:
         assert self.review and self.finishing
         self._gaps.append(finding.gap.value if finding.gap.value >= 0 else math.inf)
-        self.review = review.by_gap(
-            self.stage, self.review._replace(audit=self.finishing.audit), finding, self._is_futile(1)
-        )
+        self.review = review.by_gap(self.stage, self.review._replace(audit=self.finishing.audit), finding)
         self._staging = self._staging._replace(smoothing=self._staging.smoothing * _SMOOTHING_LEFT)
-        self._meshes_for_jumps, self.finishing = self.meshes + _MORE_FOR_JUMPS, None
-        is_spent = finding.excess <= 1 or self._is_final or self._is_futile(_FUTILE_CHECKS)
+        self.finishing = None
+        is_spent = finding.excess <= 1 or self._is_final or self._is_futile
         self.phase = Phase.SPENT if is_spent else Phase.COARSE
 
-    def _is_futile(self, checks: int) -> bool:
-        return len(self._gaps) > checks and not min(self._gaps[-checks:]) < _PROGRESS * min(self._gaps[:-checks])
+    @property
+    def _is_futile(self) -> bool:
+        earlier, recent = self._gaps[:-_FUTILE_CHECKS], self._gaps[-_FUTILE_CHECKS:]
+        return bool(earlier) and not min(recent) < _PROGRESS * min(earlier)

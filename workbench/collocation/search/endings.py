@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from workbench.collocation.mesh.leaps import chattering
+from workbench.collocation.mesh.review import NO_VIOLATION
 from workbench.collocation.search.attempt import Attempt
 from workbench.collocation.search.race import Race
 from workbench.descent.status import Ending, Status
@@ -42,7 +43,7 @@ def exhausted(race: Race, best: Finding | None) -> Ending:
         return solved(race) if best.is_solution else _short_of_gap(attempt, best)
     if attempt.hindrance:
         return attempt.hindrance
-    if race.least_violation > attempt.tolerance and not attempt.stage.damping.stuck:
+    if race.least_violation > NO_VIOLATION and not attempt.stage.damping.stuck:
         tried = f", from any of {race.starts} starts" if race.starts > 1 else ""
         return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
     return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")

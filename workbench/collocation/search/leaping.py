@@ -30,7 +30,7 @@ def leap_from(attempt: Attempt, finding: Finding | None, leaps: int) -> tuple[Po
     if finding and (finding.excess > 1 or len(point.controls) <= _CHEAP_LEAP):
         gap, allowed = finding.gap, finding.allowed
     elif (
-        not (finding or attempt.values)
+        not (finding or attempt.was_feasible)
         and transcription.nonconvex_controls
         and sum(attempt.stage.parts.violations.values()) > NEARLY_FEASIBLE
     ):

@@ -20,13 +20,9 @@ from workbench.descent.settings import Settings
 
 # Every local minimum that turns up suggests more of them, and buys this many starts.
 _STARTS_A_MINIMUM = 3
-# Trajectories this close, relative to their spans, lead to the same minimum; so do costs and violations this close.
+# Trajectories this close, relative to their sizes, lead to the same minimum; so do costs and violations this close.
 _SAME_PATH, _SAME_COST, _SAME_VIOLATION = 0.05, 1e-5, 0.01
-# A state's span is at least this share of its size.
-_LEAST_SPAN = 0.1
 _COMPARED_AT = np.linspace(0.0, 1.0, 21)
-# The most that refinement is expected to lower a cost, relative to its size.
-_MOST_OPTIMISM = 0.03
 
 
 class Race:
@@ -89,11 +85,9 @@ class Race:
         return child
 
     def _random_start(self) -> Attempt | None:
-        """Without a cost one admissible control is enough. A descent that was cut short does not count as a start."""
+        """Without a cost one admissible control is enough."""
         minima = sum(attempt.settled and not attempt.violation for attempt in self._field)
-        wanted = (
-            _STARTS_A_MINIMUM * minima + sum(not attempt.settled for attempt in self._field) if minima else math.inf
-        )
+        wanted = _STARTS_A_MINIMUM * minima or math.inf
         if not self._staging.transcription.problem.has_cost and not self.best().violation:
             wanted = 0
         self._is_surveying &= self.starts < min(wanted, self._most_starts)
@@ -121,13 +115,10 @@ class Race:
         return chosen
 
     def _promise(self, attempt: Attempt) -> tuple[float, float]:
-        """The lowest violation, and then cost, that refinement might bring: its own error, or what others gained."""
+        """The lowest violation, and then cost, that refinement might bring."""
         if attempt.violation > NEARLY_FEASIBLE:
             return attempt.violation, 0.0
-        minima = [other for other in self._field if other.settled and not other.violation]
-        gains = [other.values.get(attempt.meshes, -math.inf) - other.value for other in minima]
-        optimism = min(max([attempt.error, *gains]), _MOST_OPTIMISM * abs(attempt.value))
-        return 0.0, attempt.value - optimism * (attempt.phase is Phase.COARSE)
+        return 0.0, attempt.value - (attempt.error if attempt.phase is Phase.COARSE else 0.0)
 
     def _attempt(self, start: tuple[Point, Ints], staging: Staging) -> Attempt:
         best = self.best()
@@ -151,8 +142,8 @@ def _same(one: Attempt, other: Attempt) -> bool:
 def _distance(known: Attempt, other: Attempt) -> float:
     """The largest root mean square difference of a state, or that of the horizons, relative to its size."""
     one, two = known.stage.parts.point, other.stage.parts.point
-    spans = np.maximum(np.ptp(one.states, axis=0), _LEAST_SPAN * known.stage.functional.sizes.states)
-    apart = np.sqrt((((_sampled(one) - _sampled(two)) / spans) ** 2).mean(axis=0)).max()
+    sizes = known.stage.functional.sizes.states
+    apart = np.sqrt((((_sampled(one) - _sampled(two)) / sizes) ** 2).mean(axis=0)).max()
     return float(max(apart, abs(math.log(one.edges[-1] / two.edges[-1]))))
 
 

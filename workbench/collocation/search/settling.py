@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Mapping
 
-from workbench.collocation.mesh.review import LARGE_DEFECT
+from workbench.collocation.mesh.review import LARGE_DEFECT, NO_VIOLATION
 from workbench.collocation.step.stage import Stage
 
 # The last step promised less than this share of the functional, at a residual below the next.
@@ -25,9 +25,9 @@ class Settling:
         self.is_settled = False
         self._costs: deque[float] = deque(maxlen=_RECENT + 1)
 
-    def has_ended(self, stage: Stage, weights: Mapping[str, float], tolerance: float, weights_rose: bool) -> bool:
-        """To be asked once after each step. A violation below `tolerance` is none."""
-        is_feasible, was_settled = max(stage.parts.violations.values()) <= tolerance, self.is_settled
+    def has_ended(self, stage: Stage, weights: Mapping[str, float], weights_rose: bool) -> bool:
+        """To be asked once after each step."""
+        is_feasible, was_settled = max(stage.parts.violations.values()) <= NO_VIOLATION, self.is_settled
         self.is_settled = stage.damping.stuck or stage.last.critical or _little_is_left(stage, weights, is_feasible)
         self._costs.append(stage.parts.cost)
         if (

@@ -29,8 +29,6 @@ _NEARLY_STATIONARY = 1e-3
 _USUAL_FINISH, _FLAT = 3, 2e-6
 # This damping keeps it short.
 _CERTIFYING_DAMPING = 1.0
-# A step must promise this share of the penalty on the dynamics that it removes. That may grow by the next factor.
-_LEAST_PROMISE, _MOST_RAISE, _RAISE_MARGIN = 0.1, 100.0, 1.2
 
 
 class Direction(NamedTuple):
@@ -148,19 +146,12 @@ class Stage:
         return short if short.converged and short.stationarity <= tolerance < step.stationarity else step
 
     def _promise(self, step: Step, weights: Mapping[str, float]) -> float:
-        """The decrease by the model, after raising the weights of the dynamics so that the step is one of descent."""
+        """The decrease by the model, after raising the weights of the dynamics above the step's costates."""
         model, multipliers, sizes = step.solved.model, step.solved.multipliers, self.functional.sizes
         if step.converged:
             forces = multipliers.weights[0], multipliers.costates
             self.state_weights = exact_state_weights(self.state_weights, *forces, sizes.states, sizes.cost)
-        now = self.terms(weights)
-        promise, regained = sum(now.values()) - self._value(model, weights), now["dynamics"] + now["coupling"]
-        # With an indefinite Hessian, exact weights may not be enough.
-        shortfall = _LEAST_PROMISE * regained - promise
-        if step.converged and 0 < shortfall < _MOST_RAISE * regained:
-            self.state_weights = self.state_weights * (1 + _RAISE_MARGIN * shortfall / regained)
-            return self._value(self.parts, weights) - self._value(model, weights)
-        return promise
+        return self._value(self.parts, weights) - self._value(model, weights)
 
     def _value(self, parts: Evaluation, weights: Mapping[str, float]) -> float:
         return sum(self.functional.terms(parts, weights, self.state_weights).values())
