@@ -17,6 +17,7 @@ from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.lobatto import INTERPOLATION, SAMPLES
+from workbench.verification.sliding import LEAD
 
 _FEWEST_INTERVALS = 32
 # Two edges closer than this share of the horizon are one.
@@ -89,8 +90,10 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     along, at_end = Samples(inputs, path.values.by_rows(inputs)), Samples(last, end.values.by_rows(last))
     if not all(np.isfinite(array).all() for array in (*along, *at_end)):
         return None
-    moved, typical = np.ptp(reached, axis=0), np.append(scales.states, scales.integrals)
-    ranges = np.where(moved > 0, np.maximum(moved, _LEAST_SHARE * typical), typical)
+    ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
+    if problem.states[-1] == LEAD:
+        # It never moves, and a small size would make its end condition too stiff for the programme.
+        ranges[count - 1] = scales.states[-1]
     return Course(
         edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls))
     )

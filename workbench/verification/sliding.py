@@ -14,7 +14,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import TIME, Interval, Problem
 from workbench.simulation.scales import rates_of
 
-HASTE, _LEAD = "<haste>", "<lead>"
+HASTE, LEAD = "<haste>", "<lead>"
 _MOST_HASTE = 0.25
 
 
@@ -24,7 +24,7 @@ def with_free_pace(problem: Problem) -> Problem:
     haste, count = symbol(HASTE), len(problem.states)
 
     def led(formulas: list[Node]) -> list[Node]:
-        return substitute(formulas, {TIME: TIME + symbol(_LEAD)})
+        return substitute(formulas, {TIME: TIME + symbol(LEAD)})
 
     # Not (1 + haste)·rate, in which the squares of a cost would no longer be seen.
     rates = [rate + haste * rate for rate in led(rates_of(problem))]
@@ -32,7 +32,7 @@ def with_free_pace(problem: Problem) -> Problem:
     integrals = zip(problem.integral_constraints, rates[count + 1 :], strict=True)
     return replace(
         problem,
-        states=(*problem.states, _LEAD),
+        states=(*problem.states, LEAD),
         dynamics=(*rates[:count], haste),
         start=(*problem.start, 0.0),
         end=(*problem.end, Interval(0.0, 0.0)),
