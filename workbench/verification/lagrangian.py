@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats
-from workbench.calculus.breaks import table_switched_by
+from workbench.calculus.breaks import jumps_in, table_switched_by
 from workbench.calculus.convexity import curvatures
 from workbench.calculus.derivative import gradient, gradients
 from workbench.calculus.graph import ZERO, Node, Op, depending_on, in_order, symbol
@@ -76,8 +76,8 @@ class Lagrangian:
         self.tables = [table_switched_by(switch) for switch in signed.true_switches]  # by kink
         # A table's kink is that of its nearest row, and means nothing beyond the next.
         self.spacings = np.array([np.diff(own.knots).min(initial=np.inf) if own else np.inf for own in self.tables])
-        # Where such a constraint has a corner, each of its faces may have an atom of the multiplier.
-        kinked = depending_on(signed.formulas[self.outputs.limits], signed.sides)
+        # Where such a constraint has a corner or a jump, each of its faces may have an atom of the multiplier.
+        kinked = depending_on(signed.formulas[self.outputs.limits], [*signed.sides, *jumps_in(signed.formulas)])
         cornered = np.array([formula in kinked for formula in signed.formulas[self.outputs.limits]], bool)
         self.cornered = ends[1] + np.flatnonzero(cornered & ~self.reads_control[self.outputs.limits])
         self._differentiate([*moving, *signed.excesses])

@@ -8,6 +8,8 @@ from workbench.collocation.contracts import LastStep
 _LEAST, _MOST = 1e-9, 1e10
 # A step shorter than this has failed, and one that yields less than this share of its promise is poor.
 _SHORT, POOR = 0.7, 0.3
+# A decrease below this share of the cost is within the programme's own error, and says nothing of the model.
+_NOISE = 1e-9
 # The term falls by the first factor after a good step, and by the second if the promise was right within the share.
 _FALL, _STEEP_FALL, _RIGHT = 8.0, 100.0, 0.03
 
@@ -31,7 +33,9 @@ class Damping:
 
     def learn(self, used: float, size: float, length: float, promise: float, gain: float) -> None:
         """Adapt to a step; the arguments are the fields of `LastStep`."""
-        if length < _SHORT:
+        if abs(promise) < _NOISE:
+            wanted = used / _FALL
+        elif length < _SHORT:
             # Enough to have kept the step about as short as the line search made it.
             felt = abs(promise) / max(size, 1e-6) ** 2
             wanted = max(used, 1e-6, min(POOR * felt, 1e3 * used + 1e-3)) * min(1.5 / max(length, 1e-9), 30.0)
