@@ -170,3 +170,8 @@ def test_controls_that_share_a_curved_demand(stated, watts, status):
     assert result.status == status, result.message
     assert result.cost == pytest.approx(4.5 * math.pi * watts**2, rel=1e-4)
     assert ("Solve it for one of the controls" in result.message) == (status == "limit")
+
+
+def test_a_constant_beside_a_far_origin_does_not_loosen_the_gap():
+    verdict = run_case(load_case("quadratic", 191))
+    assert verdict.is_clean, verdict.remark

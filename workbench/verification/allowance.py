@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.calculus.graph import ONE
+from workbench.calculus.graph import ONE, Node, Op, in_order
 from workbench.calculus.tape import Tape, record
 from workbench.calculus.terms import terms
 from workbench.problem.control import Control
@@ -22,9 +22,24 @@ _NUDGE, _NOTHING = 1e-5, 1e-7
 def allowance(problem: Problem, control: Control, simulation: Simulation, share: float) -> float:
     """`share` of the cost, with or without a constant in it, whichever is less."""
     zero = _as_good_as_zero(problem, control, simulation)
-    sizes = (abs(simulation.cost), abs(simulation.cost - shape_of(problem).constant_cost))
+    written = _number_in(problem.final_cost)
+    written += _number_in(problem.running_cost) * problem.horizon.low * problem.horizon.is_point
+    # Multiplying out a term such as 3*(x - 1000) yields further numbers, which may or may not be meant as constants.
+    sizes = [abs(simulation.cost - constant) for constant in (0.0, written, shape_of(problem).constant_cost)]
     rounding = 100 * math.ulp(max(abs(simulation.cost), scales_of(problem).cheapest_term))
     return max(min(zero if size <= zero else share * size for size in sizes), rounding)
+
+
+def _number_in(formula: Node) -> float:
+    """The sum of the numbers that stand as terms of their own."""
+    numbers: dict[Node, float] = {}
+    for node in in_order([formula]):
+        parts = [numbers[arg] for arg in node.args]
+        if node.op in (Op.ADD, Op.SUB):
+            numbers[node] = parts[0] + (parts[1] if node.op is Op.ADD else -parts[1])
+        else:
+            numbers[node] = node.payload if node.op is Op.CONSTANT else -parts[0] if node.op is Op.NEG else 0.0
+    return numbers[formula]
 
 
 def _as_good_as_zero(problem: Problem, control: Control, simulation: Simulation) -> float:
