@@ -8,10 +8,8 @@ import logging
 import threading
 import time
 import types
-import zlib
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 _Arguments = ParamSpec("_Arguments")
@@ -35,6 +33,7 @@ class Kernel(Generic[_Arguments, _Value]):
         self.__doc__ = function.__doc__
         self._options = options
         self._dispatcher: Any = None
+        self._digest = ""
         self._ready = False
 
     def __call__(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
@@ -55,22 +54,23 @@ class Kernel(Generic[_Arguments, _Value]):
     def dispatcher(self) -> Any:
         """The numba dispatcher behind this kernel."""
         if self._dispatcher is None:
+            from workbench.compiled.digest import function_digest, names_read
+            from workbench.compiled.disk import KernelCache
+
             source = self.function
-            callees = {name: callee.dispatcher() for name, callee in self._callees().items()}
-            bound = types.FunctionType(source.__code__, source.__globals__ | callees, None, source.__defaults__)
-            # numba's cache watches only the function's own file, so the name carries a checksum of its callees' files.
-            checksum = zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted(self._files())))
-            bound.__qualname__ = f"{source.__qualname__}_{checksum:08x}"
-            options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | self._options
-            self._dispatcher = _numba().njit(**options)(bound)
+            read = {name: source.__globals__.get(name) for name in names_read(source.__code__)}
+            callees = {name: value for name, value in read.items() if isinstance(value, Kernel)}
+            namespace = source.__globals__ | {name: callee.dispatcher() for name, callee in callees.items()}
+            bound = types.FunctionType(source.__code__, namespace, None, source.__defaults__)
+            options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | self._options
+            self._digest = function_digest(bound, {name: callee._digest for name, callee in callees.items()}, options)
+            # The name goes into the symbols of the machine code, where kernels that share their source must differ.
+            bound.__qualname__ = f"{source.__qualname__}_{self._digest}"
+            dispatcher = _numba().njit(**options)(bound)
+            if not options.get("no_cpython_wrapper"):  # An inner kernel is saved as a part of its callers.
+                dispatcher._cache = KernelCache(f"{source.__module__}.{source.__name__}", self._digest)
+            self._dispatcher = dispatcher
         return self._dispatcher
-
-    def _callees(self) -> dict[str, "Kernel[..., Any]"]:
-        found = {name: self.function.__globals__.get(name) for name in self.function.__code__.co_names}
-        return {name: value for name, value in found.items() if isinstance(value, Kernel) and value is not self}
-
-    def _files(self) -> set[str]:
-        return {self.function.__code__.co_filename}.union(*(callee._files() for callee in self._callees().values()))
 
 
 def kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
@@ -80,12 +80,12 @@ def kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]
 
 def inner_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
     """Compile `function` for other kernels only. It may not allocate, which spares it all reference counting."""
-    return Kernel(function, no_cpython_wrapper=True, cache=False, _nrt=False)
+    return Kernel(function, no_cpython_wrapper=True, _nrt=False)
 
 
 def summing_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
     """An inner kernel whose sums may be reordered, so that they use vector instructions."""
-    return Kernel(function, no_cpython_wrapper=True, cache=False, _nrt=False, fastmath={"reassoc", "contract"})
+    return Kernel(function, no_cpython_wrapper=True, _nrt=False, fastmath={"reassoc", "contract"})
 
 
 @cache
