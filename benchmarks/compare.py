@@ -16,9 +16,10 @@ from pathlib import Path
 
 import workbench
 from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.environment import ENVIRONMENT
 from workbench.experiments.tracking.logbook import Entry, log_folder
 from workbench.experiments.tracking.provenance import Provenance, describe
-from workbench.experiments.tracking.store import ENVIRONMENT, open_store
+from workbench.experiments.tracking.store import open_store
 
 PROBLEMS, SOLVERS, REPEATS = 25, 40, 3
 SEARCH = "import mlflow; assert len(mlflow.search_runs(experiment_names=['workbench'])) > 1000"

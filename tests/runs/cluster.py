@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from runs.driving import eventually, started
-from workbench.experiments.tracking.store import ENVIRONMENT
+from workbench.experiments.tracking.environment import ENVIRONMENT
 
 PASSWORD = "hunter2secret"
 _PORT = 5000

@@ -1,4 +1,5 @@
 import math
+import os
 import shutil
 import socket
 import threading
@@ -106,7 +107,13 @@ def test_a_password_is_masked(uri, shown):
     assert masked(uri) == shown
 
 
-def test_any_current_folder_takes_a_store(cli, monkeypatch, here):
+def test_any_current_folder_takes_a_store_which_is_not_renamed_while_open(cli, monkeypatch, here):
+    def as_on_windows(source, target, replace=os.replace):
+        if os.path.realpath(source) in map(os.path.realpath, Path("/proc/self/fd").glob("*")):
+            raise PermissionError("The file is being used by another process")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
     folder = here / "é (1), [a] 50%41 ?#"
     folder.mkdir()
     monkeypatch.chdir(folder)

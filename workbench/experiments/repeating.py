@@ -1,12 +1,15 @@
 """The plan of an earlier run, from its folder or from its artifacts in MLflow."""
 
+import hashlib
 import logging
 import math
+import os
 import re
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from workbench.descent.status import Status
@@ -54,13 +57,18 @@ def _download(beginning: str, folder: str) -> None:
         tags = runs[0].data.tags
         if tags.get(schema.KIND) == schema.SWEEP:
             raise InputError(f"{beginning} is a sweep. Name one of its jobs, or run it again: {tags[schema.COMMAND]}")
-        if not store.client.list_artifacts(runs[0].info.run_id):
+        # The client would remember where a run's files were before its store was moved.
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+        artifacts: Any = get_artifact_repository(runs[0].info.artifact_uri, tracking_uri=store.uri)
+        if not artifacts.list_artifacts():
             raise InputError(f"The run {beginning} has no files to be repeated from. {tags.get(schema.MESSAGE, '')}")
-        store.client.download_artifacts(runs[0].info.run_id, "", folder)
+        artifacts.download_artifacts("", folder)
 
 
 def _from_folder(folder: Path, plugins: Sequence[str] | None) -> Repetition:
     earlier, before = load_result(folder), Provenance.read(folder)
+    plugins = plugins or [_found_again(file, before) for file in earlier.config.get("plugins", ())]
     config: dict[str, Any] = dict(earlier.config) | ({"plugins": plugins} if plugins else {})
     if earlier.status is Status.INTERRUPTED or "stop.max_seconds" in earlier.message:
         # A signal or the clock would not strike at the same iteration again.
@@ -71,6 +79,21 @@ def _from_folder(folder: Path, plugins: Sequence[str] | None) -> Repetition:
     if before:
         _warn_of_changes(before.tags, now.tags, added_settings(before.parameters))
     return Repetition(earlier, plan, replace(now, name=f"{(before or now).name} (repeated)"))
+
+
+def _found_again(plugin: str, before: Provenance | None) -> str:
+    """A plugin file that is gone may have moved with its study: then the end of its path leads to it from here."""
+    if os.path.isfile(plugin):  # noqa: PTH113 (never raises)
+        return plugin
+    parts = PureWindowsPath(plugin).parts[1:]  # It reads the paths of every system.
+    packages = [text for tag, text in before.tags.items() if tag.startswith(schema.PACKAGE)] if before else []
+    for file in (Path(*parts[start:]) for start in range(len(parts))):
+        with suppress(OSError):
+            # A file's version is its digest. One that only shares its name must not be run.
+            digest = hashlib.sha256(file.read_bytes()).hexdigest()[:12]
+            if any(package.endswith(f" {digest}") for package in packages):
+                return str(file)
+    raise InputError(f"The run used the plugin {plugin}, which is gone. Say where it is now with plugins=FILE.")
 
 
 def _warn_of_changes(before: dict[str, str], now: dict[str, str], added: dict[str, str]) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from workbench.experiments.comparison.selection import select
 from workbench.experiments.comparison.study import Study, arrange
 from workbench.experiments.comparison.tables import frame
+from workbench.experiments.tracking.environment import as_a_guest
 from workbench.experiments.tracking.store import open_store
 from workbench.reading.text_files import home_expanded
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@as_a_guest()
 def compare(
     *runs: str | os.PathLike[str], baseline: str | None = None, out: str | os.PathLike[str] | None = None
 ) -> pd.DataFrame:

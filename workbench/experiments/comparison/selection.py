@@ -17,6 +17,7 @@ from workbench.errors import InputError, alternatives
 from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.logbook import provenance_of
 from workbench.experiments.tracking.store import Store, masked, reporting
+from workbench.experiments.tracking.versions import placeless
 from workbench.reading.text_files import home_expanded
 from workbench.results.destination import SUMMARY
 from workbench.results.gap_forms import restored_gap
@@ -145,7 +146,7 @@ def _logged(run: Any) -> LoggedRun:
         for tag, digest in data.tags.items()
         if tag.startswith(schema.SOURCE)
     }
-    params = data.params | sources
+    params = placeless(data.params) | sources
     return LoggedRun(info.run_id, info.run_name, info.start_time, params, data.metrics, data.tags, info.artifact_uri)
 
 

@@ -24,8 +24,10 @@ from workbench.experiments.sweeping.launch import launch, require_launcher, uses
 from workbench.experiments.sweeping.ledger import Ledger, Outcome
 from workbench.experiments.sweeping.worker import Worker
 from workbench.experiments.tracking import provenance as provenances
-from workbench.experiments.tracking.store import locked, open_store, reporting, sqlite_file, tracking_uri
+from workbench.experiments.tracking.locking import locked
+from workbench.experiments.tracking.store import open_store, reporting, sqlite_file, tracking_uri
 from workbench.experiments.tracking.tracker import attempt
+from workbench.experiments.tracking.versions import is_of_another_version
 from workbench.results.destination import require_free
 
 # Opens a display for a number of jobs, and gives the function that is told how many of them are done.
@@ -152,7 +154,8 @@ def _missing(members: Sequence[Member], ledger: Ledger, folder: Path, output: Ou
 
 def _warn_of_older_results(ledger: Ledger, folder: Path, missing: Sequence[int]) -> None:
     kept = (ledger.outcome(folder, ledger.jobs[number]) for number in set(range(len(ledger.jobs))) - set(missing))
-    older = [outcome.summary for outcome in kept if outcome and outcome.provenance.fingerprint in ledger.renamed]
+    renamed = (outcome for outcome in kept if outcome and outcome.provenance.fingerprint in ledger.renamed)
+    older = [summary for run, summary in renamed if is_of_another_version(run.parameters, run.tags)]
     if older:
         unchecked = any("gap" not in summary for summary in older)
         _log.warning(

@@ -14,6 +14,7 @@ from typing import Any
 
 from workbench.experiments.tracking import provenance as provenances
 from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.environment import as_a_guest
 from workbench.experiments.tracking.provenance import Provenance, describe
 from workbench.experiments.tracking.store import Store, open_store, reporting
 from workbench.results.destination import SUMMARY
@@ -143,6 +144,7 @@ def upload_run(folder: Path, uri: str | None = None) -> tuple[Store, str]:
         return store, log_folder(store, folder, provenance, parent)
 
 
+@as_a_guest()
 def log_result(result: Result, name: str | None = None, *, plots: bool = True) -> str:
     """Log a result to MLflow as `workbench run` would, and return the id of its run.
 

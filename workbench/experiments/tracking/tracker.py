@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.experiments import signals
+from workbench.experiments.tracking.environment import PATIENCE_SECONDS
 from workbench.experiments.tracking.logbook import Entry, Row, next_logged, upload_run
 from workbench.experiments.tracking.provenance import Provenance
 from workbench.experiments.tracking.store import (
-    PATIENCE_SECONDS,
     StoreError,
     masked,
     open_store,
