@@ -1,4 +1,5 @@
 import codecs
+import io
 import math
 import subprocess
 import sys
@@ -35,6 +36,12 @@ def test_a_run_prints_its_verdict_and_writes_a_folder(cli):
     assert summary(folder)["cost"] == pytest.approx(least_fuel(1), rel=1e-5)
     assert (folder / "control.png").exists()
     assert sorted(path.name for path in Path().iterdir()) == ["mass.yaml", "runs"]
+
+
+def test_output_in_a_code_page_escapes_what_that_lacks(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written := io.BytesIO(), "cp1252"))
+    assert cli("run", "mass.yaml", "out=éθ", *BARE).status == 0
+    assert "é\\u03b8" in written.getvalue().decode("cp1252")
 
 
 def test_a_run_that_does_not_solve_exits_with_1(cli):

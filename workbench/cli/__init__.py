@@ -5,6 +5,7 @@ A command imports the numerics only after it has read its arguments, which spare
 
 import atexit
 import gc
+import io
 import logging
 import os
 import sys
@@ -45,6 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _status_of(argv: Sequence[str] | None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    _escape_what_cannot_be_encoded()
     _show_notices()
     _spare_collections()
     try:
@@ -89,6 +91,13 @@ def _usage() -> str:
         f"usage: workbench COMMAND [ARGUMENTS]\n\n{commands}\n\n"
         "Start with `workbench run problem=train`. Every command takes --help."
     )
+
+
+def _escape_what_cannot_be_encoded() -> None:
+    """Output that Windows sends to a file or a pipe is in a code page, which lacks θ and most signs."""
+    out = sys.stdout
+    if isinstance(out, io.TextIOWrapper) and (out.encoding.lower(), out.errors) != ("utf-8", "surrogateescape"):
+        out.reconfigure(errors="backslashreplace")
 
 
 def _spare_collections() -> None:

@@ -22,12 +22,13 @@ def main(argv: list[str]) -> int:
     from workbench.experiments.composing.overrides import parse_override
     from workbench.experiments.job import Output
     from workbench.experiments.repeating import repetition
+    from workbench.experiments.tracking.store import tracking_uri
 
     options = {override.key: override.value() for override in map(parse_override, arguments.options)}
     for key in options.keys() - _OPTIONS:
         raise InputError(f"A repeated run keeps its settings, so it takes no '{key}'. {alternatives(key, _OPTIONS)}")
     output = Output.of(options)
     earlier, plan, provenance = repetition(arguments.run, options.get("plugins"))
-    result = run_single(plan, provenance, folder_for(plan, output), output)
+    result = run_single(plan, provenance, folder_for(plan, output), output, tracking_uri())
     print(differences(earlier, result, plan.configuration.settings.stop))
     return exit_status(result)

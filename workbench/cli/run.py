@@ -12,12 +12,22 @@ from omegaconf import DictConfig
 
 from workbench.cli.display import sweep_progress
 from workbench.errors import InputError
-from workbench.experiments.composing.composer import Composer, explaining, job_of, output_of, resolved, shared
+from workbench.experiments.composing.composer import (
+    Composer,
+    explaining,
+    job_of,
+    name_after,
+    output_of,
+    resolved,
+    shared,
+)
+from workbench.experiments.composing.flags import taking_lazy_help
 from workbench.experiments.composing.overrides import Override, literal, read_arguments
 
 
 def main(argv: list[str]) -> int:
-    parser = get_args_parser()
+    with taking_lazy_help():
+        parser = get_args_parser()
     parser.prog, parser.usage = "workbench run", "workbench run [FILE ...] [KEY=VALUE ...] [FLAGS]"
     flags = parser.parse_intermixed_args(argv)
     if flags.experimental_rerun:
@@ -25,7 +35,7 @@ def main(argv: list[str]) -> int:
     composer = Composer([folder for folder in (flags.config_dir, flags.config_path) if folder], flags.config_name)
     hydra = Hydra("workbench", composer)
     if flags.shell_completion:
-        with explaining():
+        with explaining(), taking_lazy_help():
             hydra.shell_completion(composer.primary, flags.overrides)
         return 0
     overrides = read_arguments(flags.overrides)
@@ -41,6 +51,7 @@ def main(argv: list[str]) -> int:
         from workbench.cli.sweep_report import report
         from workbench.experiments.sweeping.sweep import run_sweep
 
+        name_after(config, overrides)
         return report(run_sweep(composer, config, overrides, sweep_progress))
     if several := [override for override in overrides if override not in common]:
         raise InputError(
@@ -66,6 +77,7 @@ def _show(hydra: Hydra, primary: str, parser: ArgumentParser, flags: Namespace) 
 def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Override]) -> int:
     from workbench.cli.single import exit_status, folder_for, run_single
     from workbench.experiments.tracking.provenance import describe
+    from workbench.experiments.tracking.store import tracking_uri
 
     settings = resolved(config)
     output, job = output_of(settings, config.hydra.run), job_of(settings, overrides)
@@ -74,11 +86,12 @@ def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Overri
     with explaining():
         context = HydraContext(composer, Callbacks(config))
     folder = folder_for(plan, output)
+    uri = tracking_uri()  # before Hydra changes the current folder
     if config.hydra.job.chdir:
         folder = folder.absolute()
     config.hydra.run.dir = literal(str(folder))
     context.callbacks.on_run_start(config=config, config_name=composer.primary)
-    ran = run_job(lambda _: run_single(plan, provenance, folder, output), config, "hydra.run.dir", None, context)
+    ran = run_job(lambda _: run_single(plan, provenance, folder, output, uri), config, "hydra.run.dir", None, context)
     context.callbacks.on_run_end(config=config, config_name=composer.primary, job_return=ran)
     if isinstance(ran._return_value, BaseException):
         # Reading `return_value` would raise it too, after a line of Hydra's own.

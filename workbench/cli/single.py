@@ -11,7 +11,6 @@ from workbench.experiments.execution import check_folder, execute, new_folder
 from workbench.experiments.job import Output
 from workbench.experiments.tracking.addresses import run_address, server_address
 from workbench.experiments.tracking.provenance import Provenance
-from workbench.experiments.tracking.store import tracking_uri
 from workbench.experiments.tracking.tracker import Tracker
 from workbench.results.result import Result
 from workbench.solving import Plan
@@ -25,10 +24,10 @@ def folder_for(plan: Plan, output: Output) -> Path:
     return folder
 
 
-def run_single(plan: Plan, provenance: Provenance, folder: Path, output: Output) -> Result:
+def run_single(plan: Plan, provenance: Provenance, folder: Path, output: Output, uri: str) -> Result:
     with signals.catching():
         with descent_progress(plan.problem.name) as progress:
-            tracker = Tracker(tracking_uri(), provenance) if output.tracked else None
+            tracker = Tracker(uri, provenance) if output.tracked else None
             result, folder = execute(plan, provenance, folder, output, tracker, [progress])
         print(_verdict(result, folder, tracker))
     return result

@@ -4,7 +4,7 @@ import copy
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import yaml
@@ -89,7 +89,7 @@ class Composer(ConfigLoaderImpl):
         validate_sweep_overrides: bool = True,
     ) -> DictConfig:
         given = [parse_override(text) for text in overrides]
-        named = {override.key: override.text for override in given}
+        typed, named = list(given), {override.key: override.text for override in given}
         if self.primary == BUILT_IN and "direction" in named and named.keys().isdisjoint(PRESETS):
             given.insert(0, Override("method", method_for(named["direction"])))
         values = [override for override in given if self._sets_value(override)]
@@ -103,17 +103,23 @@ class Composer(ConfigLoaderImpl):
                 config.hydra.overrides.task.append(literal(str(override)))
         with explaining():
             settle_gap(config)
+            name_after(config, typed)
         return config
 
     def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
-        """What a launcher hands to a job, whose last override is its `JOB_NUMBER`.
+        """What a launcher hands to a job, whose overrides end with its `placing`.
 
-        The job was composed before its launch and needs only that number. Just a callback would read the rest.
+        The job was composed before its launch and needs only that. Just Hydra and its callbacks would read the rest.
         """
-        if master_config.hydra.callbacks:
-            return super().load_sweep_config(master_config, sweep_overrides)
-        config = copy.deepcopy(master_config)
-        OmegaConf.update(config, JOB_NUMBER, parse_override(sweep_overrides[-1]).value(), force_add=True)
+        own = master_config.hydra
+        if own.callbacks or own.output_subdir or own.job.env_set:
+            # Hydra adds its own overrides again, and refuses a key that is added twice.
+            settings = [text for text in sweep_overrides[:-2] if not _is_hydras(parse_override(text))]
+            config = super().load_sweep_config(master_config, settings)
+        else:
+            config = copy.deepcopy(master_config)
+        for override in map(parse_override, sweep_overrides[-2:]):
+            OmegaConf.update(config, override.key, override.value(), force_add=True)
         return config
 
     def get_group_options(
@@ -141,6 +147,27 @@ class Composer(ConfigLoaderImpl):
         if any(source.schema == "file" for source in config.hydra.runtime.config_sources):
             raise InputError("hydra.searchpath takes only pkg:// entries here. Name a folder with --config-dir.")
         return config
+
+
+def placing(number: int, folder_name: str) -> list[str]:
+    """The overrides that tell a launcher which job of a sweep this is, and its folder below the sweep's."""
+    return [f"hydra.sweep.subdir={quoted(folder_name)}", f"{JOB_NUMBER}={number}"]
+
+
+def name_after(config: DictConfig, overrides: Sequence[Override]) -> None:
+    """Set `hydra.job.override_dirname`. Hydra knows only of the overrides that choose from a group."""
+    form = config.hydra.job.config.override_dirname
+    left_out = ("out", *form.exclude_keys)  # `out` is hydra.run.dir by another name.
+    texts = sorted(
+        str(replace(override, text=override.shown())).replace("=", form.kv_sep)
+        for override in overrides
+        if override.key not in left_out and not _is_hydras(override)
+    )
+    config.hydra.job.override_dirname = literal(form.item_sep.join(texts))
+
+
+def _is_hydras(override: Override) -> bool:
+    return override.key.startswith(("hydra.", "hydra/"))
 
 
 def is_option(key: str) -> bool:

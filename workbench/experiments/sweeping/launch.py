@@ -16,7 +16,7 @@ from omegaconf import DictConfig
 
 from workbench.descent.status import Status
 from workbench.experiments import signals
-from workbench.experiments.composing.composer import JOB_NUMBER, Composer, explaining
+from workbench.experiments.composing.composer import Composer, explaining, placing
 from workbench.experiments.composing.overrides import Override
 from workbench.experiments.sweeping import slurm
 from workbench.experiments.sweeping.board import Board, repeatedly
@@ -63,8 +63,10 @@ def launch(
         context = HydraContext(composer, Callbacks(config))
         launcher = Plugins.instance().instantiate_launcher(context, worker, config)
 
+    places = {number: placing(number, board.ticket(number).folder.name) for number in jobs}
+
     def start(numbers: Sequence[int]) -> None:
-        launcher.launch([[*map(str, jobs[number]), f"{JOB_NUMBER}={number}"] for number in numbers], 0)
+        launcher.launch([[*map(str, jobs[number]), *places[number]] for number in numbers], 0)
 
     context.callbacks.on_multirun_start(config=config, config_name=composer.primary)
     with _watching(board, on_progress), suppress(KeyboardInterrupt):

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
+from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from workbench.components.registry import registry
@@ -21,6 +22,7 @@ from workbench.experiments.execution import ending_of, execute
 from workbench.experiments.sweeping.board import Board, Ticket, repeatedly
 from workbench.experiments.tracking.store import tracking_uri
 from workbench.experiments.tracking.tracker import Tracker
+from workbench.results.result import Result
 
 _log = logging.getLogger("workbench")
 _POLL_SECONDS = 0.1
@@ -29,7 +31,7 @@ _busy = threading.Lock()
 
 @dataclass(frozen=True)
 class Worker:
-    """Hydra's task function. It raises nothing, since a launcher would abort the other jobs.
+    """Hydra's task function. It returns the result or raises, both of which Hydra only hands to `on_job_end`.
 
     Launchers write it to disk, so it holds no URI with a password: without `local_uri`, the environment tells.
     """
@@ -38,7 +40,7 @@ class Worker:
     parent: str | None
     local_uri: str | None
 
-    def __call__(self, config: DictConfig) -> None:
+    def __call__(self, config: DictConfig) -> Result | None:
         number = config[JOB_NUMBER]
         if multiprocessing.parent_process():
             _serve_the_sweep_only()
@@ -46,14 +48,21 @@ class Worker:
         warnings = [signal.SIGUSR2] if "SUBMITIT_EXECUTOR" in os.environ else []
         with _busy, signals.catching(*warnings):
             if self.board.must_stop() or signals.requested():
-                return
+                raise RuntimeError("The sweep was stopped before this job began.")
             self.board.mark(number, "running")
             with repeatedly(self._heed_the_board, _POLL_SECONDS):
-                self._run(self.board.ticket(number))
+                ending = self._run(self.board.ticket(number))
             self.board.mark(number, "done")
             self.board.unmark(number, "running")
+        if isinstance(ending, str):
+            # Whatever the job itself raised may not survive pickling, or would abort the other jobs.
+            raise RuntimeError(ending)
+        # A launcher keeps every return value until the sweep ends.
+        return ending if HydraConfig.get().callbacks else None
 
-    def _run(self, ticket: Ticket) -> None:
+    def _run(self, ticket: Ticket) -> Result | str:
+        """The result, or why there is none."""
+        ending: Result | str
         provenance, tracker = ticket.provenance.begun_here(), None
         try:
             registry().add_files(ticket.job.plugins)
@@ -61,15 +70,17 @@ class Worker:
             if self.parent and not self.board.store_is_down():
                 tracker = Tracker(self.local_uri or tracking_uri(), provenance, self.parent)
             _level_the_timings()
-            execute(plan, provenance, ticket.folder, ticket.output, tracker)
+            ending = execute(plan, provenance, ticket.folder, ticket.output, tracker).result
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             if not isinstance(error, KeyboardInterrupt):
                 _log.warning("The job %s has failed:\n%s", provenance.name, traceback.format_exc(limit=-3).rstrip())
+            status, ending = ending_of(error)
             with suppress(OSError):
                 ticket.folder.mkdir(exist_ok=True)
-                provenance.ended(*ending_of(error)).write(ticket.folder)
+                provenance.ended(status, ending).write(ticket.folder)
         if tracker and tracker.failure:
             self.board.report_store_down()
+        return ending
 
     def _heed_the_board(self) -> None:
         if self.board.must_stop():
