@@ -35,8 +35,8 @@ def install_read_only(site: Path) -> None:
         (folder / "__pycache__").touch()
 
 
-def timed(arguments: list[str], home: Path) -> tuple[float, bool]:
-    """The seconds that a process takes, and whether it compiles."""
+def timed(arguments: list[str], home: Path) -> tuple[float, float, bool]:
+    """The seconds until a process prints and until it ends, and whether it compiles."""
     environment = {name: value for name, value in os.environ.items() if name not in UNSET}
     environment |= {
         "PYTHONPATH": f"{home}/site",
@@ -44,26 +44,31 @@ def timed(arguments: list[str], home: Path) -> tuple[float, bool]:
         "XDG_CACHE_HOME": f"{home}/cache",
     }
     began = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, *arguments], env=environment, cwd=home, capture_output=True, text=True, check=True
-    )
-    return time.perf_counter() - began, NOTICE in done.stderr
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, *arguments], env=environment, cwd=home, **pipes) as process:
+        process.stdout.readline()
+        shown = time.perf_counter() - began
+        _, notices = process.communicate()
+    assert process.returncode == 0 and "cannot be" not in notices, notices
+    return shown, time.perf_counter() - began, NOTICE in notices
 
 
-def warm(arguments: list[str], home: Path) -> float:
-    seconds, compiled = zip(*(timed(arguments, home) for _ in range(REPEATS)), strict=True)
+def warm(arguments: list[str], home: Path) -> tuple[float, float]:
+    shown, seconds, compiled = zip(*(timed(arguments, home) for _ in range(REPEATS)), strict=True)
     assert not any(compiled), "the kernels were not cached"
-    return statistics.median(seconds)
+    return statistics.median(shown), statistics.median(seconds)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch)
         install_read_only(home / "site")
-        yardstick = warm(["-c", "import numba"], home)
+        _, yardstick = warm(["-c", "import numba"], home)
         print(f"{yardstick:6.2f} s         import numba")
         for command in (RUN, "-m workbench run problem=abs_decay method=steepest tracking=none plots=false"):
-            print(f"{timed(command.split(), home)[0]:6.2f} s  first  {command.removeprefix('-m ')}")
+            print(f"{timed(command.split(), home)[1]:6.2f} s  first  {command.removeprefix('-m ')}")
         for command in COMMANDS:
-            seconds = warm(command.split(), home)
-            print(f"{seconds:6.2f} s {seconds / yardstick:5.1f}×  {command.removeprefix('-m ')}")
+            shown, seconds = warm(command.split(), home)
+            print(
+                f"{seconds:6.2f} s {seconds / yardstick:5.1f}×  {command.removeprefix('-m ')} (prints at {shown:.2f} s)"
+            )

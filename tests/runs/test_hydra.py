@@ -36,6 +36,13 @@ def test_with_chdir_the_store_stays_where_the_command_began(cli, store, mode):
     assert len(logged()) == 1 and not list(Path("o").rglob("mlflow.db"))
 
 
+def test_env_set_names_the_store(cli, here, lay_store):
+    (here / "far").mkdir()
+    lay_store(here / "far")
+    cli("run", "mass.yaml", "+hydra.job.env_set.MLFLOW_TRACKING_URI=sqlite:///far/mlflow.db", "plots=false")
+    assert len(logged(uri=f"sqlite:///{here}/far/mlflow.db")) == 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "folder"),
     [

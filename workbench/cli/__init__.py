@@ -21,6 +21,7 @@ from workbench.experiments.signals import DESCENT_THREAD
 
 SOLVED, NOT_SOLVED, BAD_INPUT = 0, 1, 2
 _ALLOCATIONS_A_COLLECTION = 100_000
+_NOT_A_TRACKED_RUN = ("-m", "--multirun", "sweep=", "tracking=none", "-h", "--h", "--cfg", "--info", "-sc")
 
 COMMANDS = {
     "run": "Solve a problem, or with -m run a sweep.",
@@ -37,11 +38,20 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    if argv is None and _looks_like_a_tracked_run(sys.argv[1:]):
+        from workbench.experiments.tracking.remote import start_remote_clerk
+
+        start_remote_clerk()
     status = _status_of(argv)
     if argv is None and any(thread.name == DESCENT_THREAD for thread in threading.enumerate()):
         # A signal has left it behind in compiled code, and Python would wait for that. All else is saved and printed.
         os._exit(status)
     return status
+
+
+def _looks_like_a_tracked_run(words: Sequence[str]) -> bool:
+    """Only Hydra knows, but that takes half a second. A wrong guess costs nothing but time."""
+    return words[:1] == ["run"] and not any(word.startswith(_NOT_A_TRACKED_RUN) for word in words)
 
 
 def _status_of(argv: Sequence[str] | None) -> int:

@@ -2,6 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from contextlib import chdir
+from pathlib import Path
 
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.hydra import Hydra
@@ -85,13 +87,18 @@ def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Overri
     provenance = describe(plan.problem, plan.configuration.record, plan.warm_start, {"paper": job.paper, **job.labels})
     with explaining():
         context = HydraContext(composer, Callbacks(config))
-    folder = folder_for(plan, output)
-    uri = tracking_uri()  # before Hydra changes the current folder
+    folder, began_in = folder_for(plan, output), Path.cwd()
     if config.hydra.job.chdir:
         folder = folder.absolute()
     config.hydra.run.dir = literal(str(folder))
     context.callbacks.on_run_start(config=config, config_name=composer.primary)
-    ran = run_job(lambda _: run_single(plan, provenance, folder, output, uri), config, "hydra.run.dir", None, context)
+
+    def task(_: DictConfig) -> object:
+        with chdir(began_in):  # hydra.job.env_set may name the store, but chdir does not move it.
+            uri = tracking_uri()
+        return run_single(plan, provenance, folder, output, uri)
+
+    ran = run_job(task, config, "hydra.run.dir", None, context)
     context.callbacks.on_run_end(config=config, config_name=composer.primary, job_return=ran)
     if isinstance(ran._return_value, BaseException):
         # Reading `return_value` would raise it too, after a line of Hydra's own.

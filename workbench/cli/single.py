@@ -1,5 +1,6 @@
 """A run outside a sweep, as `run` and `repeat` carry it out and report it."""
 
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from workbench.cli import NOT_SOLVED, SOLVED
@@ -25,11 +26,21 @@ def folder_for(plan: Plan, output: Output) -> Path:
 
 
 def run_single(plan: Plan, provenance: Provenance, folder: Path, output: Output, uri: str) -> Result:
-    with signals.catching():
-        with descent_progress(plan.problem.name) as progress:
-            tracker = Tracker(uri, provenance) if output.tracked else None
-            result, folder = execute(plan, provenance, folder, output, tracker, [progress])
-        print(_verdict(result, folder, tracker))
+    """The verdict is shown at once, and the folder and the run in MLflow when they are whole."""
+
+    def announce(result: Result) -> None:
+        with suppress(OSError):  # A reader who has left must not cost the result.
+            display.close()
+            print(f"{result.problem.name}: {result.status}. {result.message}")
+            print(columns(_figures(result), indent="  "), flush=True)
+
+    with signals.catching(), ExitStack() as display:
+        progress = display.enter_context(descent_progress(plan.problem.name))
+        tracker = Tracker(uri, provenance) if output.tracked else None
+        result, folder = execute(plan, provenance, folder, output, tracker, [progress], announce)
+        places = [("folder", str(folder)), *([("MLflow", _whereabouts(tracker, folder))] if tracker else [])]
+        width = max(len(name) for name, _ in _figures(result))
+        print(columns([(name.ljust(width), text) for name, text in places], indent="  "))
     return result
 
 
@@ -37,7 +48,7 @@ def exit_status(result: Result) -> int:
     return SOLVED if result.status is Status.SOLVED else NOT_SOLVED
 
 
-def _verdict(result: Result, folder: Path, tracker: Tracker | None) -> str:
+def _figures(result: Result) -> list[tuple[str, str]]:
     problem = result.problem
     rows = [
         ("cost", figure(result.cost, ".9g"), problem.has_cost),
@@ -51,16 +62,13 @@ def _verdict(result: Result, folder: Path, tracker: Tracker | None) -> str:
             f"{result.iterations} of the direction {result.config['direction']['name']}, in {result.seconds:.2f} s",
             True,
         ),
-        ("folder", str(folder), True),
-        ("MLflow", _whereabouts(tracker, folder) if tracker else "", tracker),
     ]
-    table = columns([(name, text) for name, text, shown in rows if shown], indent="  ")
-    return f"{problem.name}: {result.status}. {result.message}\n{table}"
+    return [(name, text) for name, text, shown in rows if shown]
 
 
 def _whereabouts(tracker: Tracker, folder: Path) -> str:
     if tracker.failure or not tracker.entry:
         return upload_hint(folder)
-    store, run_id = tracker.entry.store, tracker.entry.run_id
-    dashboard = server_address(store.uri)
-    return run_address(dashboard, store.experiment_id, run_id) if dashboard else f"run {run_id} (see `workbench ui`)"
+    uri, experiment_id, run_id = tracker.entry
+    dashboard = server_address(uri)
+    return run_address(dashboard, experiment_id, run_id) if dashboard else f"run {run_id} (see `workbench ui`)"

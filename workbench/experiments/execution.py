@@ -4,7 +4,7 @@ import logging
 import re
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -67,10 +67,12 @@ def execute(
     output: Output,
     tracker: Tracker | None,
     observers: Sequence[Observer] = (),
+    on_result: Callable[[Result], None] = lambda result: None,
 ) -> Saved:
-    """Solve, save and finish tracking. Call this inside `signals.catching`."""
+    """Solve, call `on_result`, save and finish tracking. Call this inside `signals.catching`."""
     try:
         result = run_until_requested(plan, [*observers, tracker] if tracker else observers)
+        on_result(result)
         folder = _save(result, provenance, folder, output)
     except BaseException as error:
         if tracker:

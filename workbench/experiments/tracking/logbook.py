@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.experiments.tracking import provenance as provenances
 from workbench.experiments.tracking import schema
@@ -34,6 +34,22 @@ _LONGEST_VALUE = 5000  # MLflow refuses longer parameters and tags.
 def next_logged(iteration: int) -> int:
     """The first iteration after this one whose row becomes metrics."""
     return iteration + 1 if iteration < _ALL_ROWS_UP_TO else int(iteration * _STEP_GROWTH)
+
+
+class Conclusion(NamedTuple):
+    """What the store is told of a result. `last` is the last row of its trace, with the final figures."""
+
+    status: str
+    message: str
+    last: Row
+
+    @classmethod
+    def of(cls, result: Result) -> "Conclusion":
+        last = schema.series(result._trace[-1]) if result._trace else {"iteration": 0}
+        last |= {name: getattr(result, name) for name in schema.FIGURES}
+        if not math.isnan(result.gap):
+            last |= {"gap": stored_gap(result.gap), schema.GAP_IS_BOUND: float(result.gap_is_bound)}
+        return cls(result.status, result.message, last)
 
 
 @dataclass(frozen=True)
@@ -71,12 +87,9 @@ class Entry:
         if metrics:
             self.store.client.log_batch(self.run_id, metrics=metrics)
 
-    def complete(self, result: Result, folder: Path, rows: Iterable[Row], ended: float) -> None:
+    def complete(self, conclusion: Conclusion, folder: Path, rows: Iterable[Row], ended: float) -> None:
         """Add the `rows` that are still due, the last row with the final figures, and the run's files."""
-        last = schema.series(result._trace[-1]) if result._trace else {"iteration": 0}
-        last |= {name: getattr(result, name) for name in schema.FIGURES}
-        if not math.isnan(result.gap):
-            last |= {"gap": stored_gap(result.gap), schema.GAP_IS_BOUND: float(result.gap_is_bound)}
+        status, message, last = conclusion
         self._add_metrics([*(schema.series(row) for row in rows if row["iteration"] < last["iteration"]), last])
         # The folder may also hold files of the user's, which are none of the store's business.
         names = [*json.loads((folder / SUMMARY).read_bytes())["files"], provenances.FILE, SUMMARY]
@@ -84,7 +97,7 @@ class Entry:
             for file in (file for file in folder.iterdir() if file.name in names):
                 shutil.copyfile(file, Path(own, file.name))
             self.store.client.log_artifacts(self.run_id, own)
-        self.close(result.status, result.message, ended)
+        self.close(status, message, ended)
 
     def close(self, status: str, message: str, ended: float | None = None) -> None:
         from mlflow.entities import RunTag
@@ -115,7 +128,7 @@ def log_folder(store: Store, folder: Path, provenance: Provenance, parent: str |
         rows.append(result._trace[iteration])
         iteration = next_logged(iteration)
     entry = Entry.create(store, provenance, parent)
-    entry.complete(result, folder, rows, provenance.began + result.seconds + result.compile_seconds)
+    entry.complete(Conclusion.of(result), folder, rows, provenance.began + result.seconds + result.compile_seconds)
     return entry.run_id
 
 

@@ -9,16 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.experiments import signals
+from workbench.experiments.tracking.clerk import Clerk, Receipt
 from workbench.experiments.tracking.environment import PATIENCE_SECONDS
-from workbench.experiments.tracking.logbook import Entry, Row, next_logged, upload_run
+from workbench.experiments.tracking.logbook import Conclusion, Row, next_logged
 from workbench.experiments.tracking.provenance import Provenance
-from workbench.experiments.tracking.store import (
-    StoreError,
-    masked,
-    open_store,
-    reporting,
-    sqlite_file,
-)
+from workbench.experiments.tracking.remote import take_remote_clerk
+from workbench.experiments.tracking.store import StoreError, masked, reporting, sqlite_file
 from workbench.results.result import Result
 
 _log = logging.getLogger("workbench")
@@ -70,7 +66,9 @@ class Tracker:
     """An observer that logs a run. After `finish`, `entry` is the whole run in the store, or `failure` says why not."""
 
     def __init__(self, uri: str, provenance: Provenance, parent: str | None = None) -> None:
-        self.entry: Entry | None = None
+        remote = take_remote_clerk()
+        self._clerk: Clerk = remote or Clerk()
+        self.entry: Receipt | None = None
         self.failure: str | None = None
         self._uri, self._provenance, self._parent = uri, provenance, parent
         self._due: deque[Row] = deque()
@@ -80,7 +78,7 @@ class Tracker:
         self._opened, self._ended, self._stopped = threading.Event(), threading.Event(), threading.Event()
         threading.Thread(target=self._follow, daemon=True).start()
         # Importing MLflow beside the descent would be charged to the descent's time.
-        while not self._opened.wait(_POLL_SECONDS) and not signals.requested():
+        while not remote and not self._opened.wait(_POLL_SECONDS) and not signals.requested():
             if not sqlite_file(uri) and time.time() - provenance.began > 4 * PATIENCE_SECONDS:
                 break
 
@@ -91,20 +89,21 @@ class Tracker:
         self._latest = row
 
     def finish(self, result: Result, folder: Path) -> None:
+        folder = folder.absolute()
         if self.failure and time.monotonic() - self._failed_at > RETRY_SECONDS:
             self.failure = attempt(self._uri, lambda: self._upload(folder))
         else:
-            self._end(lambda entry: entry.complete(result, folder, self._take_rows(), time.time()))
+            self._end(lambda: self._clerk.complete(Conclusion.of(result), folder, self._take_rows(), time.time()))
 
     def abandon(self, status: str, message: str) -> None:
         """End a run that has no result."""
-        self._end(lambda entry: entry.close(status, message))
+        self._end(lambda: self._clerk.close(status, message))
 
-    def _end(self, action: Callable[[Entry], None]) -> None:
+    def _end(self, action: Callable[[], None]) -> None:
         def last_call() -> None:
             self._stopped.wait()
             if self.entry and not self.failure:
-                action(self.entry)
+                action()
 
         self._ended.set()
         if signals.requested() and not self._reached:
@@ -115,19 +114,19 @@ class Tracker:
             self._fail(failure)
 
     def _upload(self, folder: Path) -> None:
-        self.entry = Entry(*upload_run(folder, self._uri), self._provenance.began)
+        self.entry = self._clerk.upload(folder, self._uri)
 
     def _follow(self) -> None:
         try:
             with reporting(self._uri):
-                store = open_store(self._uri)
+                self._clerk.open(self._uri)
                 self._reached = True
                 if self._ended.is_set() and signals.requested():
                     return
-                self.entry = Entry.create(store, self._provenance, self._parent)
+                self.entry = self._clerk.begin(self._provenance, self._parent)
                 self._opened.set()
                 while not self._ended.wait(max(_FLUSH_SECONDS, (time.time() - self._provenance.began) / 100)):
-                    self.entry.add_rows(self._take_rows())
+                    self._clerk.add_rows(self._take_rows())
         except StoreError as error:
             self._fail(str(error))
         finally:
