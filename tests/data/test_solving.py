@@ -85,3 +85,18 @@ def test_a_noisy_profile_of_a_state(stated):
     text = f"horizon: 2\nmeasured: {{gain: {np.column_stack([places, gains]).tolist()}}}\ndynamics: {{x: gain(x)*u}}\n"
     result = solved(stated(text + "controls: {u: free}\nstart: {x: 0}\nend: {x: 1}\ncost: {running: u^2}"))
     assert result.cost == pytest.approx(length**2 / 2, rel=1e-4)
+
+
+def test_a_noisy_speed_limit_along_a_track(stated):
+    """The fastest profile is the lower of a forward pass at full power and a backward one at full braking."""
+    places = np.linspace(0, 300, 121)
+    limits = (12 + 5 * np.cos(places / 25) + np.random.default_rng(1).normal(0, 0.1, len(places))).round(3)
+    fine = np.linspace(0, 300, 120_001)
+    squares, gain = np.interp(fine, places, limits) ** 2, 2 * fine
+    squares[0] = 10.0**2
+    squares = np.minimum(np.minimum.accumulate(squares - gain) + gain, squares)
+    squares = np.minimum.accumulate((squares + 2 * gain)[::-1])[::-1] - 2 * gain
+    text = f"horizon: [10, 100]\nmeasured: {{top: {np.column_stack([places, limits]).tolist()}}}\n"
+    text += "dynamics: {s: v, v: a}\ncontrols: {a: [-2, 1]}\nstart: {s: 0, v: 10}\nend: {s: 300}\n"
+    result = solved(stated(text + "cost: {final: T}\nconstraints: ['v <= top(s)']"))
+    assert result.cost == pytest.approx(np.trapezoid(squares**-0.5, fine), rel=1e-4)

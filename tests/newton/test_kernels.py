@@ -32,10 +32,9 @@ def random_programme(random, stages=5, states=2, width=4):
     limits[:, width, [LOW, HIGH, PRICE]] = -np.inf, 0.0, 0.7
     limits[-1, width, LOW] = 0.0
     maps, rows = random.normal(size=(stages, states, width + 1)) / 2, random.normal(size=(stages, 1, width + 1))
-    flags = np.ones(width, bool)
-    return Programme(
-        objective, maps, rows, limits, np.ones((stages, width), bool), np.ones(width), np.ones(stages), flags, ~flags
-    )
+    flags, live = np.ones(width, bool), np.ones((stages, width), bool)
+    live[0, :states] = False
+    return Programme(objective, maps, rows, limits, live, np.ones(width), np.ones(stages), flags, ~flags)
 
 
 def value_of(qp, w):

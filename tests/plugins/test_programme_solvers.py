@@ -102,7 +102,7 @@ def two_stages(state_curvature, control_curvature, bounds=(-np.inf, np.inf), hin
     objective, limits = np.zeros((2, 2, 3)), np.zeros((2, 2, 4))
     objective[0, 1, 1:], objective[1, 0, 0] = (control_curvature, 1.0), state_curvature
     limits[0, 1, [LOW, HIGH, PRICE, SHARE]] = *bounds, np.inf, 1.0
-    transition, live, flags = np.tile([0.0, 1, 0], (2, 1, 1)), np.array([[1, 1], [1, 0]], bool), np.ones(2, bool)
+    transition, live, flags = np.tile([0.0, 1, 0], (2, 1, 1)), np.array([[0, 1], [1, 0]], bool), np.ones(2, bool)
     programme = workbench.Programme(
         objective, transition, np.zeros((2, 0, 3)), limits, live, np.ones(2), np.ones(2), flags, ~flags
     )

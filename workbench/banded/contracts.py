@@ -11,10 +11,11 @@ LOW, HIGH, PRICE, SHARE = range(4)
 class Programme(NamedTuple):
     """Minimise the sum over stages of ½ w'Hw + g'w and of the rows' prices times their violations.
 
-    Every matrix has one last column for its constant term, so it acts on (w, 1). A stage's states come first in w;
-    they are zero in the first stage. The limits are those of each variable and then of each row: the lowest and
-    highest value, the price of a unit of violation (inf for none at all, 0 to drop the row), and the rough size of
-    its multiplier. The limits of variables, and their multipliers, are in units of `sizes`.
+    Every matrix has one last column for its constant term, so it acts on (w, 1). A stage's states come first in w.
+    They are live in every stage but the first, where those that are live are free. The limits are those of each
+    variable and then of each row: the lowest and highest value, the price of a unit of violation (inf for none at all,
+    0 to drop the row), and the rough size of its multiplier. The limits of variables, and their multipliers, are in
+    units of `sizes`.
     """
 
     objective: Floats  # (stages, variables, variables + 1)

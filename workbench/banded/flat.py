@@ -31,8 +31,7 @@ class Flat(NamedTuple):
 
 def flattened(qp: Programme) -> Flat:
     (stages, width), states, sizes = qp.live.shape, qp.transition.shape[1], qp.sizes
-    unknown = qp.live.copy()
-    unknown[0, :states] = False
+    unknown = qp.live
     columns, count = _numbered(unknown), int(unknown.sum())
     hessian = _blocks(qp.objective[..., :-1] * np.outer(sizes, sizes), columns, columns, count)
 

@@ -107,7 +107,7 @@ def _advance(
     for k in range(len(w)):
         for j in range(w.shape[1]):
             w[k, j] += length * step[k, j]
-        for s in range(states):
+        for s in range(states if k else 0):
             total = slopes[k, s]
             for j in range(states):
                 total += factors[k, s, j] * step[k, j]

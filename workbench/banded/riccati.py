@@ -1,7 +1,7 @@
 """The Riccati recursion: an equality-constrained quadratic programme over stages, in time linear in their number.
 
 Stage k has `counts[k]` variables w, its states first. `maps[k] @ w + gaps[k]` are the states of stage k + 1,
-and the first stage's states are zero.
+and the first stage's states are as free as its controls.
 """
 
 from workbench.arrays import Floats, Ints
@@ -42,7 +42,7 @@ def factorise(matrices: Floats, maps: Floats, counts: Ints, product: Floats) -> 
                 _add_rows(product, i, count, matrices, k + 1, maps[k])
             for i in range(count):
                 _add_rows(matrices[k], i, i + 1, maps, k, product)
-        for pivot in range(count - 1, states - 1, -1):
+        for pivot in range(count - 1, (states if k else 0) - 1, -1):
             if not matrices[k, pivot, pivot] > 0:
                 return False
             inverse = 1 / matrices[k, pivot, pivot]
@@ -54,7 +54,7 @@ def factorise(matrices: Floats, maps: Floats, counts: Ints, product: Floats) -> 
                 if entry != 0:
                     for j in range(i + 1):
                         matrices[k, i, j] -= entry * product[0, j]
-        for i in range(states):
+        for i in range(states if k else 0):
             for j in range(i):
                 matrices[k, j, i] = matrices[k, i, j]
     return True
@@ -72,15 +72,13 @@ def sweep(factors: Floats, maps: Floats, counts: Ints, gaps: Floats, slopes: Flo
                 ahead += factors[k + 1, s, j] * gaps[k, j]
             for j in range(count):
                 slopes[k, j] += ahead * maps[k, s, j]
-        for pivot in range(count - 1, states - 1, -1):
+        for pivot in range(count - 1, (states if k else 0) - 1, -1):
             entry = slopes[k, pivot] * factors[k, pivot, pivot]
             for j in range(pivot):
                 slopes[k, j] -= entry * factors[k, pivot, j]
-    for s in range(states):
-        w[0, s] = 0.0
     for k in range(stages):
         count = counts[k]
-        for pivot in range(states, count):
+        for pivot in range(states if k else 0, count):
             total = slopes[k, pivot]
             for j in range(pivot):
                 total += factors[k, pivot, j] * w[k, j]

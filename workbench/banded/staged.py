@@ -17,7 +17,7 @@ _HARD_EQUALITY = 1e9
 def solve_staged(qp: Programme, start: SolverStart) -> ProgrammeSolution:
     proximal, duals, barrier, tolerance = start
     stages, states, width = qp.transition.shape[0], qp.transition.shape[1], len(qp.sizes)
-    widest = int(qp.live.sum(axis=1).max())
+    widest = max(int(qp.live.sum(axis=1).max()), states)
     hessians, factors = np.empty((2, stages, widest, widest))
     maps, work = np.empty((stages, states, widest)), np.zeros((10, stages, widest))
     counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)

@@ -1,6 +1,5 @@
 """A function of one argument that is given by a table, as a formula of the calculus."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Literal
 
@@ -24,7 +23,7 @@ class Curve:
         self.arguments, self.values, self.between = arguments, values, between
         leaps = np.diff(values) * (between == "steps" or np.diff(arguments) == 0)
         last = np.append(np.diff(arguments) > 0, True)
-        self._continuous: Callable[[Node], Node] | None = None
+        self._continuous: PiecewiseLinear | _Spline | None = None
         if between == "steps":
             levels = np.append(values[0], values[last])
         else:
@@ -39,6 +38,17 @@ class Curve:
         steps = lookup(self._steps, argument) if len(self._steps.breaks) else constant(self._steps.values[0])
         return steps + (self._continuous(argument) if self._continuous else ZERO)
 
+    def in_pieces(self, argument: Node) -> Node:
+        """The same function with no kink: a polynomial whose coefficients jump at each row."""
+        if not self._continuous:
+            return self(argument)
+        knots, powers = self._continuous.knots, np.pad(self._continuous.powers, [(0, 0), (1, 1)])
+        powers[-1, [0, -1]] = self._continuous.values[[0, -1]]
+        powers[-1] += self._steps.values[self._steps.breaks.searchsorted(np.append(-np.inf, knots), "right")]
+        columns = (np.append(knots[0], knots), *powers)
+        knot, *coefficients = (lookup(Steps(knots, column, is_jump=True), argument) for column in columns)
+        return horner(coefficients, argument - knot)
+
 
 class PiecewiseLinear:
     """Linear between strictly rising `knots`, and constant beyond the first and the last.
@@ -50,6 +60,11 @@ class PiecewiseLinear:
     def __init__(self, knots: Floats, values: Floats) -> None:
         self.knots, self.values = knots, values
         self._steps = [nearest(knots, column) for column in (knots, *around_knots(knots, values))]
+
+    @property
+    def powers(self) -> Floats:
+        """(2, pieces): the slope and the first value of each line."""
+        return np.array([np.diff(self.values) / np.diff(self.knots), self.values[:-1]])
 
     def __call__(self, argument: Node) -> Node:
         knot, value, mean_slope, bend = (lookup(steps, argument) for steps in self._steps)
@@ -67,13 +82,13 @@ class _Spline:
         ends = np.unique([0, *breaks, len(knots) - 1])
         runs = (slice(first, last + 1) for first, last in pairwise(ends))
         powers = np.hstack([np.zeros((4, 0)), *(CubicSpline(knots[run], values[run]).c for run in runs)])
-        self._knots, self._level = knots, float(values[0])
+        self.knots, self.values, self.powers = knots, values, powers
         self._steps = [Steps(knots[1:-1], column) for column in (knots[:-1], *powers)]
 
     def __call__(self, argument: Node) -> Node:
-        if len(self._knots) == 1:
-            return constant(self._level)
-        inside = clipped(argument, self._knots)
+        if len(self.knots) == 1:
+            return constant(self.values[0])
+        inside = clipped(argument, self.knots)
         knot, *coefficients = (lookup(steps, inside) for steps in self._steps)
         return horner(coefficients, inside - knot)
 

@@ -19,7 +19,19 @@ _STATES, _WIDTH = 2, 5
 _TOLERANCE = 1e-10
 _ANY_PROBLEM = LEAST_FUEL.problem()
 # Each changes an ordinary programme, which is strictly convex and has no limits.
-_TRAITS = ("bounds", "soft rows", "hard rows", "end condition", "dead variable", "sizes", "damping", "hints")
+_TRAITS = (
+    "bounds",
+    "soft rows",
+    "hard rows",
+    "end condition",
+    "dead variable",
+    "free start",
+    "sizes",
+    "damping",
+    "hints",
+)
+# A hint may lead to another answer where the programme is not convex.
+_UNHINTED = tuple(trait for trait in _TRAITS if trait != "hints")
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,9 @@ class Task(Case):
         objective[..., :-1] = sign * (roots @ roots.mT + np.eye(_WIDTH) / 2)
         limits, live = np.zeros((stages, _WIDTH + 4, 4)), np.ones((stages, _WIDTH), bool)
         limits[..., SHARE], given = 1.0, [LOW, HIGH, PRICE]
+        live[0, :_STATES] = "free start" in traits, *[False] * (_STATES - 1)
+        if "free start" in traits:
+            limits[0, 0, given] = -0.2, 0.1, np.inf
         if "bounds" in traits:
             limits[:, _STATES:_WIDTH, given] = -0.3, 0.4, np.inf
         if "soft rows" in traits:
@@ -104,7 +119,7 @@ class Task(Case):
 
 def cases(component: object, rng: np.random.Generator) -> Iterator[Case]:
     kinds = [("positive", traits) for traits in ((), *((trait,) for trait in _TRAITS), _TRAITS)]
-    kinds += [("zero", ("bounds",)), ("zero", _TRAITS), ("negative", ()), ("negative", _TRAITS)]
+    kinds += [("zero", ("bounds",)), ("zero", _TRAITS), ("negative", ()), ("negative", _UNHINTED)]
     for stages in (1, 2, 12):
         yield from (Task(int(rng.integers(1000)), stages, *kind) for kind in kinds)
     yield from (Solution("programme_solver", exercise) for exercise in EXERCISES)
@@ -129,7 +144,7 @@ def _well_formed(found: object, programme: Programme, start: SolverStart) -> Pro
 
 def _feasible_point(found: ProgrammeSolution, programme: Programme, flat: Flat) -> Floats:
     scaled, seen = found.w[:, :-1] / programme.sizes, f"It returned w = {shown(found.w)}"
-    rule = "Each stage of w ends in 1. The first states, and variables that are not live, are 0."
+    rule = "Each stage of w ends in 1. Variables that are not live are 0."
     _expect_small(np.append(found.w[:, -1] - 1, scaled[~flat.unknown]), rule, seen)
     x: Floats = scaled[flat.unknown]
     _expect_small(flat.transitions @ x - flat.shifts, "The states obey the transitions.", seen)

@@ -20,6 +20,8 @@ from workbench.verification.lobatto import INTERPOLATION, SAMPLES
 from workbench.verification.sliding import LEAD
 
 _FEWEST_INTERVALS = 32
+# On a grid with more intervals than this, sharpening the gap takes longer than bettering the control.
+LARGE_GRID = 2000
 # Two edges closer than this share of the horizon are one.
 _SAME_TIME = 1e-12
 # A switching function within this share of its range is on its kink, and its sign is noise.

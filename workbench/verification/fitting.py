@@ -21,6 +21,8 @@ _BARRIER, _TOLERANCE = 0.1, 1e-10
 _LOOSENING = 1e-9
 # The price of an equality, which must be finite, and a curvature that keeps an idle excess finite.
 _EQUALITY_PRICE, _EXCESS_CURVATURE = 1e8, 1e-9
+# An excess that costs nothing would wander far off and slow the solver, so it stays within this many sizes.
+_MOST_EXCESS = 10.0
 
 # A formula that reads a control has a cubic multiplier. One of the states alone has a quadratic one and an atom at
 # the interval's end; with a coefficient more, it could swing between the nodes unseen.
@@ -99,7 +101,7 @@ def _block(expansion: Expansion, freedom: Freedom, quadrature: Floats, means: Fl
     limits = np.zeros((2, stages, nodes, own))
     limits[..., :m], limits[..., m + len(lifted) :] = freedom.limits[..., :m], freedom.limits[..., m:]
     live = expansion.live[:, None, lifted]
-    limits[:, :, :, m : m + len(lifted)] = np.where(live, [-excesses / kink_sizes, np.inf + excesses], 0.0)
+    limits[:, :, :, m : m + len(lifted)] = np.where(live, [-excesses / kink_sizes, _MOST_EXCESS + 0 * excesses], 0.0)
     for node in range(nodes):
         controls, columns = slice(n + node * own, n + node * own + m), n + node * own + m + np.arange(len(lifted))
         objective[:, controls, controls] += quadrature[:, node, None, None] * freedom.curvature[:, node]
@@ -171,8 +173,7 @@ def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, 
         limits[part, :count, LOW], limits[part, :count, HIGH] = block.limits
         limits[part, width : width + block.rows.shape[1], :SHARE] = block.row_limits
     transition[1:-1, :, : transitions.shape[2]] = transitions
-    limits[0, :n, HIGH], limits[0, n, LOW], limits[0, n, HIGH], transition[0, -1, n] = np.inf, *stretch, 1.0
-    limits[0, :n, LOW] = -np.inf
+    limits[0, n, LOW], limits[0, n, HIGH], transition[0, -1, n] = *stretch, 1.0
     live: Flags = limits[:, :width, LOW] < limits[:, :width, HIGH]
     limits[:, :width, PRICE] = np.where(live, np.inf, 0.0)
     ridge = np.concatenate([[1.0], np.sqrt(shares / len(shares)), [1.0]])

@@ -17,18 +17,21 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.verification.course import course_of
+from workbench.verification.course import LARGE_GRID, course_of
 from workbench.verification.grid import RESOLVED, finer, first_course, is_resolved
+from workbench.verification.lobatto import SAMPLES
 from workbench.verification.ramps import with_ramps
 from workbench.verification.reckoning import Reckoning, reckon
 from workbench.verification.shape import shape_of
 from workbench.verification.sliding import at_even_pace, with_free_pace
 
-_MOST_ROUNDS = 6
+ROUNDS = 6
+# A gap that is an estimate may fall short, so work goes on down to this share of what is allowed, but on a large grid.
+MARGIN = 0.5
 # Another round is worth its time while the last one has cut the gap to this share.
 _PROGRESS = 0.7
 # A gap this many times what would be enough is not the grid's doing.
-_FAR_OFF = 20.0
+_FAR_OFF, _FAR_OFF_IF_LARGE = 20.0, 4.0
 # The grid may grow by this factor, or to this many intervals.
 _MOST_GROWTH, _ALWAYS_AFFORDABLE = 3, 1000
 
@@ -48,6 +51,10 @@ class Gap:
     controls: Floats = field(default_factory=lambda: np.empty((0, 0)))
     minimisers: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the Hamiltonian
 
+    @property
+    def margin(self) -> float:
+        return MARGIN if len(self.times) <= LARGE_GRID * len(SAMPLES) else 1.0
+
     def quantiles(self, count: int) -> Floats:
         """The times that cut the gap into this many equal parts."""
         sums = self.until(self.times)
@@ -62,7 +69,7 @@ class Gap:
 
 
 @np.errstate(all="ignore")
-def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOST_ROUNDS) -> Gap:
+def gap_of(problem: Problem, control: Control, enough: float, rounds: int = ROUNDS) -> Gap:
     """The least gap that a few rounds of better multipliers and finer grids find. One below `enough` ends them."""
     problem = with_ramps(problem, control)
     added = int(bool(shape_of(problem).corners))
@@ -85,8 +92,9 @@ def gap_of(problem: Problem, control: Control, enough: float, rounds: int = _MOS
 
 def _best_reckoning(problem: Problem, control: Control, enough: float, rounds: int) -> Reckoning | None:
     course, best, last, done = first_course(problem, control), None, None, 0
-    most = max(_MOST_GROWTH * len(course.widths), _ALWAYS_AFFORDABLE) if course else 0
-    while course and done < _MOST_ROUNDS:
+    first = len(course.widths) if course else 0
+    most = min(max(_MOST_GROWTH * first, _ALWAYS_AFFORDABLE), first + LARGE_GRID)
+    while course and done < ROUNDS:
         last, done = reckon(problem, course, last, enough), done + 1
         if is_resolved(last):
             stalls = best is not None and not last.gap < _PROGRESS * best.gap
@@ -94,6 +102,8 @@ def _best_reckoning(problem: Problem, control: Control, enough: float, rounds: i
             stalls &= bool(last.by_interval @ (last.costate_errors > RESOLVED) < (1 - _PROGRESS) * last.gap)
             best = last if best is None or last.gap < best.gap else best
             if stalls or best.gap <= enough or done >= rounds or (done > 1 and best.gap > _FAR_OFF * enough):
+                break
+            if first > LARGE_GRID and not enough / MARGIN < best.gap < _FAR_OFF_IF_LARGE * enough:
                 break
         elif last.gap > _FAR_OFF * enough and done > 1:
             break

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.problem.model import Problem
 from workbench.verification.costates import Costates, costates_of
-from workbench.verification.course import Course
+from workbench.verification.course import LARGE_GRID, Course
 from workbench.verification.expansion import Expansion, expand
 from workbench.verification.fitting import Freedom, Multipliers, fit
 from workbench.verification.freedom import freedom_of, other_values, scaled_rates
@@ -46,7 +46,8 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     end = expand(at_end, course.end, course.sizes, _of_cost(at_end, course.end.values), convex)
     unit, horizon = _UNITS_IN_ENOUGH * enough, course.edges[-1]
     stretch = np.clip(np.array(problem.horizon) / horizon - 1, [-_STRETCH, 0.0], [0.0, _STRETCH]) * along.free_horizon
-    others = other_values(problem, course, None if earlier is None else _carried(earlier, earlier.minimisers, course))
+    minimisers = _carried(earlier, earlier.minimisers, course) if earlier and len(widths) <= LARGE_GRID else None
+    others = other_values(problem, course, minimisers)
     freedom = freedom_of(problem, course, path, guess, others, unit / horizon)
     fitted = fit(path, end, freedom, widths, stretch, unit)
     costates = _costates(course, path, end, freedom, fitted)

@@ -12,10 +12,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.simulation.simulate import Simulation, Tolerances, simulate
 from workbench.verification.allowance import allowance
-from workbench.verification.gap import Gap, gap_of
-
-# A gap that is an estimate may fall short, so work goes on down to this share of what is allowed, where it can.
-_MARGIN = 0.5
+from workbench.verification.gap import MARGIN, ROUNDS, Gap, gap_of
 
 
 class Demands(Tolerances, Protocol):
@@ -45,7 +42,7 @@ class Finding:
     @property
     def excess(self) -> float:
         """The gap as a multiple of that below which more work would be wasted."""
-        return self.gap.value and self.gap.value / (_MARGIN * self.allowed or math.ulp(0))
+        return self.gap.value and self.gap.value / (self.gap.margin * self.allowed or math.ulp(0))
 
 
 class Verifier:
@@ -72,7 +69,8 @@ class Verifier:
             gap, allowed = Gap(0.0, is_bound=True), 0.0
         else:
             allowed = allowance(self.problem, control, simulation, self.demands.gap)
-            gap = gap_of(self.problem, control, _MARGIN * allowed)
+            # The gap of a control that misses the constraints decides nothing, and is not worth sharpening.
+            gap = gap_of(self.problem, control, MARGIN * allowed, ROUNDS if simulation.meets(self.demands) else 1)
         self.seconds += time.perf_counter() - preparation_seconds() - began
         self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed)
         if found.is_admissible and (self.best is None or found.standing <= self.best.standing):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench import Model, Step
 
@@ -20,8 +21,13 @@ class Dca:
 
     def propose(self, model: Model, memory: dict[str, Any]) -> Step:
         """The negative eigenvalues of each Hessian belong to the concave part, and concave kinks keep their sides."""
-        metrics = []
-        for group in model.groups:
-            values, vectors = np.linalg.eigh(group.hessians)
-            metrics.append((vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT)
-        return model.solve(metrics)
+        return model.solve(convex_parts(model))
+
+
+def convex_parts(model: Model) -> list[NDArray[np.float64]]:
+    """Each site's Hessian without its negative eigenvalues."""
+    metrics = []
+    for group in model.groups:
+        values, vectors = np.linalg.eigh(group.hessians)
+        metrics.append((vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT)
+    return metrics

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.collocation.mesh.anchors import lacks_rows
 from workbench.collocation.mesh.audit import Audit, audit
 from workbench.collocation.mesh.estimate import estimate, parts_for_equalities
 from workbench.collocation.mesh.events import Switch, new_switches, vanished_cells
@@ -75,6 +76,7 @@ def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: S
 
     switches = new_switches(functional, point, stage.last.step.assembly.curvatures()) if is_judged else []
     lacks_edges = bool(switches and wants_jumps) or (change > allowed and len(vanished_cells(functional, point)) > 0)
+    lacks_edges |= not violation and lacks_rows(functional, stage.parts.outputs)
     is_accurate = error <= allowed and not lacks_edges and stage.parts.defect <= LARGE_DEFECT
     parts = parts_for_equalities(stage, true, stop.constraint_error) if is_accurate and not violation else np.ones(1)
     faults = Faults(errors / allowed, switches, parts)

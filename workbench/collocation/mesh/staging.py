@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Ints
+from workbench.collocation.mesh.anchors import anchored
 from workbench.collocation.mesh.remesh import carried_multipliers, carried_point, with_events
 from workbench.collocation.model.corners import Passages
 from workbench.collocation.model.functional import Evaluation, Functional, Sizes
-from workbench.collocation.model.point import Joint, Point
+from workbench.collocation.model.point import Joint, Point, node_times
 from workbench.collocation.model.restoring import on_slow_manifold
 from workbench.collocation.model.sizing import sizes_along
 from workbench.collocation.model.starts import following
@@ -33,16 +34,20 @@ class Staging(NamedTuple):
 
     def first(self, point: Point, joints: Ints, known: Evaluation | None) -> Stage:
         """A `known` solution gives better sizes than the starting point does."""
+        point, joints = self.with_edges_on_jumps(point, joints)
+        formulas = self.transcription.formulas_at(point)
+        sample = (known.point, self.transcription.formulas_at(known.point)) if known else (point, formulas)
+        sizes = sizes_along(self.transcription, *sample, "rival" if known else "guess")
+        damping = Damping(_CONVEX_PROXIMAL if self.transcription.convex else _FIRST_PROXIMAL)
+        return self._stage(point, joints, formulas, sizes, damping, None)
+
+    def with_edges_on_jumps(self, point: Point, joints: Ints) -> tuple[Point, Ints]:
         if len(jumps := self.transcription.corners_passed_by(point, None).times):
             kept = np.flatnonzero(joints[:-1] > Joint.PLAIN)[1:]
             kinds = np.append(joints[kept], np.full(len(jumps), Joint.SWITCH))
             edges, joints = with_events(point.edges, np.append(point.edges[kept], jumps), kinds)
             point = carried_point(self.transcription, point, edges, [])
-        formulas = self.transcription.formulas_at(point)
-        sample = (known.point, (known.inputs, known.outputs)) if known else (point, formulas)
-        sizes = sizes_along(self.transcription, *sample, "rival" if known else "guess")
-        damping = Damping(_CONVEX_PROXIMAL if self.transcription.convex else _FIRST_PROXIMAL)
-        return self._stage(point, joints, formulas, sizes, damping, None)
+        return point, joints
 
     def resized(self, old: Stage, point: Point) -> Stage:
         """The same descent on the same mesh, from `point` and in the sizes there."""
@@ -85,6 +90,7 @@ class Staging(NamedTuple):
             passages = Passages._make(part[joints[corners] != Joint.PINNED] for part in passages)
             np.minimum.at(paths, len(transcription.problem.path_constraints) + passages.corners, passages.reaches)
             sizes = sizes._replace(paths=paths)
+        passages, joints = anchored(transcription, point, formulas, passages, joints)
         by_euler, quenching = stiffness_at(transcription, formulas, sizes.states, self.is_rough and not is_last)
         transcription = transcription.with_euler(by_euler) if len(by_euler) else transcription
         # With no cost the charge is all that is minimised, and in the end it must go.
@@ -96,6 +102,12 @@ class Staging(NamedTuple):
 
 
 def _taking_over(old: Stage, new: Stage) -> Stage:
-    carried = carried_multipliers(old.multipliers, old.layout, old.parts.point, new.layout, new.parts.point.edges)
+    transcription, point = new.functional.transcription, old.parts.point
+    if transcription.model is not old.functional.transcription.model:
+        # Other formulas have other kinks, but the same costates.
+        parents, n = point.locate(node_times(new.parts.point.edges)[:, 0])[0], transcription.states
+        new.multipliers.weights[0][..., :n] = old.multipliers.weights[0][parents, :, :n]
+        return new
+    carried = carried_multipliers(old.multipliers, old.layout, point, new.layout, new.parts.point.edges)
     new.multipliers = carried._replace(duals=carried.duals * old.functional.sizes.cost / new.functional.sizes.cost)
     return new

@@ -60,11 +60,14 @@ class Corners:
         for index, corner in enumerate(self._corners):
             own = values[:, index] * (sizes is not None or corner.constraint == JUMP)
             passed = corner.levels.searchsorted(own)
-            for look in np.flatnonzero(
-                (np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * np.ptp(own) * shares)
-            ):
+            at_ends, spread = self._at(point, point.edges[[0, -1]])[:, index], np.ptp(own)
+            for look in np.flatnonzero((np.diff(passed) != 0) & (np.abs(np.diff(own)) > _RESTING * spread * shares)):
                 first, last = np.sort(passed[look : look + 2])
-                found += [(index, level, *times[look : look + 2]) for level in corner.levels[first:last]]
+                # A path that ends on a level may overshoot it for now, and must be free to stop doing so.
+                inner = (
+                    level for level in corner.levels[first:last] if np.abs(at_ends - level).min() > _RESTING * spread
+                )
+                found += [(index, level, *times[look : look + 2]) for level in inner]
         if not found or len(point.edges) < 3:
             return NO_PASSAGES
         levels, left, right = np.array(found)[:, 1:].T

@@ -32,8 +32,8 @@ def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, 
         if sites.kinks or sites is transcription.checks:
             reach = _reach(outputs, sites.jacobian_at(inputs, outputs), variables)
         if sites is transcription.checks:
-            paths = reach[: sites.formulas]
-        kinks.append(reach[sites.formulas :])
+            paths = np.where(reach[: sites.formulas] > 0, reach[: sites.formulas], transcription.path_sizes)
+        kinks.append(np.where(reach > 0, reach, 1.0)[sites.formulas :])
     return Sizes(
         variables[:n], variables[n:], paths, kinks, float(point.edges[-1]), cost_size(transcription, formulas[1], kind)
     )
@@ -74,11 +74,11 @@ def _extents(point: Point) -> Floats:
 
 
 def _reach(outputs: Floats, jacobian: Floats, sizes: Floats) -> Floats:
-    """For each output, its range or the usual change that variables of these sizes make, if larger; else 1."""
+    """For each output, its range or the usual change that variables of these sizes make, if larger; else 0."""
     changes = np.sort((np.abs(jacobian[..., : len(sizes)]) @ sizes).reshape(-1, outputs.shape[2]), axis=0)
     # Not the mean, which one site on a steep ramp would decide.
     found = np.maximum(np.ptp(outputs, axis=(0, 1)), changes[2 * len(changes) // 3])
-    return np.where((found > 0) & (found < np.inf), found, 1.0)
+    return np.where(found < np.inf, found, 0.0)
 
 
 @kernel

@@ -11,14 +11,14 @@ from workbench.arrays import Flags, Floats
 from workbench.calculus.graph import ONE, ZERO, Node, symbol, symbols_in
 from workbench.calculus.terms import terms
 from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
-from workbench.collocation.model.denoising import denoised
 from workbench.collocation.model.footprint import most_cells
 from workbench.collocation.model.point import NODES, Point
+from workbench.collocation.model.profiles import denoised, in_pieces, profiles_of
 from workbench.collocation.model.sites import CLOCK, WIDTH, Sites
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.verification.norms import with_rounded_norms
-from workbench.verification.shape import JUMP, shape_of
+from workbench.verification.shape import JUMP, Corner, shape_of
 
 # Path constraints are held at the nodes and at both ends of every cell.
 CHECKS = np.array([0.0, *NODES, 1.0])
@@ -30,19 +30,21 @@ Formulas = tuple[list[Floats], list[Floats]]
 class Transcription:
     """Constrained integrals become further states, with their limits as the end's.
 
-    The formulas are those of `model`, which is the problem but for the noise of its tables.
+    The formulas are those of `model`, which has the problem's `profiles` as fits, or `by_rows`.
     `nodes` gives each cell's width times the rates and then the running cost. `groups` lists it first, then `checks`
     (the path constraints and then the formulas of their corners) and `final` (the final cost) where there are any.
     """
 
-    def __init__(self, problem: Problem, control_shape: str, max_cells: int) -> None:
+    def __init__(self, problem: Problem, control_shape: str, max_cells: int, by_rows: bool = False) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
-        self.model, self.profile_pieces = denoised(problem)
+        profiles, self.by_rows, self._max_cells = profiles_of(problem), by_rows, max_cells
+        self.model, self.profile_pieces = (in_pieces(problem, profiles), 0) if by_rows else denoised(problem, profiles)
+        self.profile_rows = sum(len(profile.curve.arguments) for profile in profiles)
         integrals, paths = problem.integral_constraints, self.model.path_constraints
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
         shape = shape_of(self.model)
-        corners = shape.corners
+        corners, self.anchor = _with_anchor(shape.corners, profiles[0].argument) if profiles else (shape.corners, None)
         limited = [*(path.formula for path in paths), *(corner.formula for corner in corners)]
         self.states, self.controls, self.paths = len(states), len(controls), len(limited)
         self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
@@ -77,6 +79,10 @@ class Transcription:
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
         self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
+
+    @cached_property
+    def row_by_row(self) -> "Transcription":
+        return Transcription(self.problem, self.control_shape, self._max_cells, by_rows=True)
 
     @cached_property
     def true_checks(self) -> Sites:
@@ -117,6 +123,14 @@ class Transcription:
             for cell, site, formula in np.argwhere(~np.isfinite(values[..., : group.formulas]))[:1]:
                 return f"{names[group][formula]} has no finite value at t = {at[cell, site, -3]:.4g}"
         return None
+
+
+def _with_anchor(corners: list[Corner], argument: Node) -> tuple[list[Corner], int]:
+    """The corners with one whose formula is a profile's argument, and its index; see `anchors`."""
+    for index, corner in enumerate(corners):
+        if corner.constraint == JUMP and corner.formula is argument:
+            return corners, index
+    return [*corners, Corner(JUMP, argument, np.empty(0))], len(corners)
 
 
 def _limits(intervals: Sequence[Interval]) -> Floats:

@@ -14,6 +14,7 @@ from enum import Enum, auto
 
 from workbench.arrays import Ints
 from workbench.collocation.mesh import review
+from workbench.collocation.mesh.anchors import lacks_rows
 from workbench.collocation.mesh.events import small_jumps_closed
 from workbench.collocation.mesh.refining import on_finer_mesh
 from workbench.collocation.mesh.staging import Staging
@@ -104,7 +105,11 @@ class Attempt:
     def refine(self) -> None:
         assert self.review
         self._staging = self._staging._replace(is_rough=False)
-        self.stage = self._staging.after(self.stage, *on_finer_mesh(self.stage, self.review, self._settings))
+        mesh = on_finer_mesh(self.stage, self.review, self._settings)
+        if self.meshes > 1 and not self.violation and lacks_rows(self.stage.functional, self.stage.parts.outputs):
+            self._staging = self._staging._replace(transcription=self._staging.transcription.row_by_row)
+            mesh = self._staging.with_edges_on_jumps(*mesh)
+        self.stage = self._staging.after(self.stage, *mesh)
         self.phase, self.meshes, self.rejection = Phase.DESCENDING, self.meshes + 1, None
         self._settling.is_settled = False
 
@@ -128,7 +133,8 @@ class Attempt:
 
     def _review_mesh(self) -> None:
         stage, stop, violation = self.stage, self._settings.stop, review.violation_of(self.stage)
-        self.review = review.by_estimates(stage, violation, self.review, stop, self.meshes <= _MESHES_FOR_JUMPS)
+        wants_jumps = self.meshes <= _MESHES_FOR_JUMPS and not self._staging.transcription.by_rows
+        self.review = review.by_estimates(stage, violation, self.review, stop, wants_jumps)
         if not violation:
             self.was_feasible = True
             # The first mesh may be too coarse to tell.

@@ -11,8 +11,8 @@ _MARGIN_COST = 2.0
 # The gap is asked at a stationary point, and otherwise after so many iterations and at each doubling of their number.
 # An estimate waits longer than a bound: it is small beside a saddle too, which further steps may leave.
 _WAIT_FOR_BOUND, _WAIT_FOR_ESTIMATE = 4, 12
-# The least damping after each step on the fit of a noisy table.
-_CALMING = (0.01, 0.1, 1.0, 10.0, 100.0)
+# Along a measured profile, the least damping after each step from the first that falls short, or from the last figure.
+_CALMING, _UNCALMED = (0.1, 100.0, 1e4), 5
 
 
 class Finishing:
@@ -23,15 +23,23 @@ class Finishing:
         self.tolerance = TOLERANCE
         self.audit = self._corrected()
         self.next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
+        self._calmed = 0
 
     def has_failed(self, is_final: bool) -> bool:
         """Correct after a step, and say if the descent is lost, or its margins are too dear to be the last word."""
         stage, self.audit = self._stage, self._corrected()
-        if stage.functional.transcription.model is not stage.functional.transcription.problem:
-            # Each move of the path meets other noise, so the corrections converge only if the descent comes to rest.
-            stage.damping.proximal = max(stage.damping.proximal, _CALMING[min(stage.iterations, len(_CALMING)) - 1])
+        if stage.functional.transcription.profile_rows:
+            self._calm()
         is_lost = stage.damping.stuck or stage.iterations >= stage.method.finishing_iterations
         return is_lost or (not is_final and margin_cost(stage) > _MARGIN_COST * self._stop.cost_error)
+
+    def _calm(self) -> None:
+        """Each move of the path meets other noise or kinks, so the corrections converge only if it comes to rest."""
+        damping, by_rows = self._stage.damping, self._stage.functional.transcription.by_rows
+        if self._calmed or damping.length < 1 or self._stage.iterations >= _UNCALMED or not by_rows:
+            self._calmed = min(self._calmed + 1, len(_CALMING))
+            damping.proximal = max(damping.proximal, _CALMING[self._calmed - 1])
+            self.next_check *= self._calmed < len(_CALMING)
 
     def _corrected(self) -> Audit:
         functional = self._stage.functional

@@ -65,11 +65,11 @@ class Race:
         new, parent = self.current, self._leapt_from
         if new in self._field:
             self._field.remove(new)
-        # A leap takes its parent's place or is dropped, unless only a finer mesh can tell which is better.
-        if parent and parent.rejection and new.value - new.error < parent.value < new.value and not new.violation:
-            parent = None
-        twins = [other for other in self._field if other is parent or _same(other, new)]
         nearly = (1 - _SAME_VIOLATION) * new.violation, new.value + self._settings.stop.cost_error * abs(new.value)
+        # A leap takes its parent's place or is dropped, unless only further work can tell which is better.
+        if parent and parent.rejection and new.violation <= NEARLY_FEASIBLE and new.value - new.error < parent.value:
+            parent = None if _standing(parent) <= nearly else parent
+        twins = [other for other in self._field if other is parent or _same(other, new)]
         if any(_standing(twin) <= nearly for twin in twins):
             return False
         self._field = [other for other in self._field if other not in twins] + [new]

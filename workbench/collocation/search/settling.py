@@ -16,6 +16,7 @@ _SMALL_HOLD = 2e-3
 _LEAST_MAGNITUDE = 0.01
 # A descent whose cost fell by this share in its last few iterations gets this many times the usual number of them.
 _FAR, _RECENT, _PATIENCE = 0.01, 10, 4
+_FEW = 2
 
 
 class Settling:
@@ -43,6 +44,11 @@ class Settling:
     def _is_overdue(self, stage: Stage) -> bool:
         """A slow descent moves on to a finer mesh, unless it still has far to travel, which is cheaper on this one."""
         travels = self._costs[0] - self._costs[-1] > _FAR * stage.functional.sizes.cost
+        if stage.functional.transcription.by_rows and stage.iterations > _FEW:
+            # Among thousands of rows there is always some kink left to cross.
+            gained = abs(self._costs[-1 - _FEW] - self._costs[-1]) / stage.functional.sizes.cost
+            if gained < _LITTLE_LEFT and max(stage.parts.violations.values()) <= NO_VIOLATION:
+                return True
         return stage.iterations >= stage.method.mesh_iterations * (_PATIENCE if travels else 1)
 
 

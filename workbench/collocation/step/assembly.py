@@ -11,6 +11,7 @@ from workbench.collocation.model.functional import Evaluation, Functional
 from workbench.collocation.model.point import Point
 from workbench.collocation.model.sites import Sites, Slopes
 from workbench.collocation.step import kinks
+from workbench.collocation.step.anchoring import Anchoring
 from workbench.collocation.step.condensing import add_mesh, add_sites, eliminate, limits_at
 from workbench.collocation.step.expanding import follow_sites, slopes_by_increments, step_of
 from workbench.collocation.step.layout import Block, Layout
@@ -105,7 +106,7 @@ class Assembly:
         for _ in range(_MOST_WITHDRAWALS):
             for expansion in self._expansions:
                 kinks.price(expansion.block, expansion.treatment, frame.ridge, limits, self.qp.live)
-            step, withdrawn = self._step(self._method.solve(self.qp, start))
+            step, withdrawn = self._step(self._solution(start))
             if not withdrawn:
                 break
         return step
@@ -131,6 +132,12 @@ class Assembly:
         n, m = self._functional.transcription.states, self._functional.transcription.controls
         hessians = [group.slopes.hessian for group in self._exact if not group.block.places.last_only]
         return sum((hessian.diagonal(0, 2, 3)[..., n : n + m].sum(axis=1) for hessian in hessians), np.zeros(1))
+
+    def _solution(self, start: SolverStart) -> ProgrammeSolution:
+        if not self._layout.anchor:
+            return self._method.solve(self.qp, start)
+        anchoring = Anchoring(self.qp, *self._layout.anchor, self._functional.sizes.time)
+        return anchoring.restored(self._method.solve(anchoring.reduced, start))
 
     def _assemble(self, outputs: list[Floats]) -> None:
         layout, frame, demands, point = self._layout, self._layout.frame, self._functional.demands, self._parts.point

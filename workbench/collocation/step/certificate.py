@@ -29,16 +29,16 @@ def pointwise_residual(qp: Programme, solution: ProgrammeSolution) -> tuple[Floa
             largest = max(largest, abs(solution.costates[k, i]) * qp.sizes[i] / _LARGE_MULTIPLIER)
     for k in range(cells):
         squares = 0.0
-        for j in range(0 if k else states, width):
+        for j in range(width):
             if not qp.live[k, j]:
                 continue
-            slope = qp.objective[k, j, width] - (solution.costates[k - 1, j] if j < states else 0.0)
+            slope = qp.objective[k, j, width] - (solution.costates[k - 1, j] if k and j < states else 0.0)
             for i in range(states):
                 slope += solution.costates[k, i] * qp.transition[k, i, j]
             for r in range(qp.rows.shape[1]):
                 slope += solution.duals[k, width + r] * qp.rows[k, r, j]
-            # The time of a switch is one number, not a function of time.
-            share = math.sqrt(qp.ridge[k]) if qp.brittle[j] else qp.ridge[k]
+            # The time of a switch, or a free start, is one number and not a function of time.
+            share = math.sqrt(qp.ridge[k]) if qp.brittle[j] or (not k and j < states) else qp.ridge[k]
             squares += ((slope * qp.sizes[j] + solution.duals[k, j]) / (share * largest)) ** 2
         for r in range(qp.limits.shape[1]):
             # A multiplier belongs to the subdifferential only if its limit is active.

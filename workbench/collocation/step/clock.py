@@ -36,7 +36,8 @@ STILL = Clock(np.empty((0, 4, 0)), np.empty(0, np.int64), np.empty(0, bool), 1.0
 def clock_of(functional: Functional, carried: int, setter: int, variables: int) -> Clock:
     """`carried` is the first of the variables that a stage receives, and `setter` the first of those that it sets."""
     joints, edges, cells = functional.joints, np.append(0.0, functional.shares.cumsum()), len(functional.shares)
-    bounding = _arc_bounds(joints, edges)
+    # The passage of a jump may have far to travel, and takes all cells along.
+    bounding = joints != Joint.PLAIN if len(functional.jump_edges) else _arc_bounds(joints, edges)
     bounds, opens = np.flatnonzero(bounding), bounding[:-1]
     arc_ends = bounds[opens.cumsum()]
     sets, free = opens & is_moving(joints[arc_ends]), functional.transcription.free_horizon

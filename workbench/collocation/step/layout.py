@@ -60,6 +60,7 @@ class Layout:
         width = setters.stop
         live, variable_sizes = np.zeros((cells, width), bool), np.full(width, sizes.time)
         live[:, : self.controls.stop] = True
+        live[0, : carried_clock.stop] = False
         variable_sizes[: before.stop] = np.concatenate([sizes.states, sizes.controls])
         variable_sizes[self.controls] = np.concatenate([sizes.controls, sizes.controls])
         self.blocks = []
@@ -74,6 +75,10 @@ class Layout:
             live[:, setters.start], live[0, setters.start + 1 :] = clock.sets, True
             variable_sizes[setters.start] *= clock.reach
             self.damped[carried_clock.start] = True
+        # The variable that sets the end of a cell, and the limit that anchors it.
+        self.anchor: tuple[int, int] | None = None
+        if moving and transcription.anchor is not None:
+            self.anchor = setters.start, paths.stop - len(transcription.is_jump) + transcription.anchor
         # Between a cell's share of the time and an equal share: short cells are short because they matter.
         ridge = np.sqrt(functional.shares / cells)
         self.frame = Frame(

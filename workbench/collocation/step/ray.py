@@ -49,7 +49,7 @@ class Way:
     def value(self, length: float) -> float:
         if length not in self._trials:
             parts = self._functional.at(self._point_at(length))
-            value = self._value_of(parts)
+            value = self._value_of(parts) if parts.point.widths.min() > 0 else math.inf
             if length == 1:
                 self._unrestored, value = parts, value - self._rounding
             if self._bend is None and self._is_poor(value, length):
@@ -92,7 +92,7 @@ class Way:
 
     def _restored(self, value: float, trial: Evaluation) -> tuple[float, Evaluation]:
         """A trial or its restored point, whichever is lower."""
-        if self.restorations > 0:
+        if self.restorations > 0 and trial.point.widths.min() > 0:
             self.restorations -= 1
             if point := restored(self._functional, trial.point, self._origin):
                 parts = self._functional.at(point)

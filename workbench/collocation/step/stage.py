@@ -11,6 +11,7 @@ from workbench.banded.contracts import SolverStart
 from workbench.collocation.contracts import Sides
 from workbench.collocation.model.functional import Corrections, Evaluation, Functional
 from workbench.collocation.model.sizing import exact_state_weights, first_state_weights
+from workbench.collocation.model.transcription import CHECKS
 from workbench.collocation.step.assembly import Multipliers
 from workbench.collocation.step.damping import Damping
 from workbench.collocation.step.kinks import HOLDS_ALL, HOLDS_CONTROLS, TRUSTING, Caution
@@ -29,6 +30,8 @@ _NEARLY_STATIONARY = 1e-3
 _USUAL_FINISH, _FLAT = 3, 2e-6
 # This damping keeps it short.
 _CERTIFYING_DAMPING = 1.0
+# The weight of the path constraints is at least this, shared among the cells.
+_LEAST_PATH_WEIGHT = 10.0
 
 
 class Direction(NamedTuple):
@@ -51,6 +54,7 @@ class Stage:
         self.layout, self._is_fine = Layout(functional, tied), tied is not None
         self.multipliers, self.iterations = self._no_multipliers(), 0
         self.state_weights = first_state_weights(functional.sizes)
+        self._path_weight = math.inf
         self.direction: Direction | None = None
         self._setting = Setting(method, functional, self.layout, FINE_TOLERANCE if self._is_fine else TOLERANCE)
         self._memory: dict[str, Any] = {}
@@ -71,7 +75,7 @@ class Stage:
         self._proposed = None
 
     def terms(self, weights: Mapping[str, float]) -> dict[str, float]:
-        return self.functional.terms(self.parts, weights, self.state_weights)
+        return self._terms(self.parts, weights)
 
     def step_for(self, weights: Mapping[str, float]) -> Step:
         """The direction is asked once at each point. For other weights, the programme of its choice is solved again."""
@@ -151,10 +155,25 @@ class Stage:
         if step.converged:
             forces = multipliers.weights[0], multipliers.costates
             self.state_weights = exact_state_weights(self.state_weights, *forces, sizes.states, sizes.cost)
+            self._path_weight = self._exact_path_weight(step, weights["path"])
         return self._value(self.parts, weights) - self._value(model, weights)
 
     def _value(self, parts: Evaluation, weights: Mapping[str, float]) -> float:
-        return sum(self.functional.terms(parts, weights, self.state_weights).values())
+        return sum(self._terms(parts, weights).values())
+
+    def _terms(self, parts: Evaluation, weights: Mapping[str, float]) -> dict[str, float]:
+        lowered = {**weights, "path": min(weights["path"], self._path_weight)}
+        return self.functional.terms(parts, lowered, self.state_weights)
+
+    def _exact_path_weight(self, step: Step, price: float) -> float:
+        """Powell's rule again. Summed over thousands of checks, the full price would forbid any step along a curve."""
+        frame, transcription = self.layout.frame, self.functional.transcription
+        duals = step.solved.multipliers.duals[:, frame.paths : frame.end]
+        felt = np.abs(duals).reshape(len(duals), len(CHECKS), -1).max(axis=(0, 1))
+        if transcription.anchor is not None:
+            felt[len(transcription.problem.path_constraints) + transcription.anchor] = 0.0
+        needed = 2 * felt.max(initial=0.0) + _LEAST_PATH_WEIGHT / len(duals)
+        return float(max(needed, min(self._path_weight, price) ** 0.25 * needed**0.75))
 
     def _no_multipliers(self) -> Multipliers:
         weights, leans = [np.zeros(outputs.shape) for outputs in self.parts.outputs], []

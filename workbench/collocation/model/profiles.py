@@ -1,10 +1,13 @@
-"""The problem with a smooth fit in the place of each long table of a state.
+"""Long tables of a state, such as the gradient along a line, in two forms that a descent can work with.
 
 A path passes thousands of rows of a measured profile. Each is a kink with a slope of noise, which says nothing of the
-way down. So the descent works on the fit, and finishing adds what that misses of the true system, like any other error.
+way down. So a descent begins on a smooth fit. Where its path then sweeps the table from end to end, every row gets an
+edge that moves with it, and each cell sees one plain piece. Elsewhere finishing adds what the fit misses.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,27 +24,46 @@ _STRAIGHT = 1e-6
 _FEWEST_PIECES = 8
 
 
-def denoised(problem: Problem) -> tuple[Problem, int]:
-    """The problem itself if it has no such table; and the most pieces that a fit has."""
-    pieces = 0
-    fits: dict[Node, Node] = {}
+class Profile(NamedTuple):
+    curve: Curve
+    argument: Node
+
+
+def profiles_of(problem: Problem) -> list[Profile]:
+    """The longest first."""
+    found = []
     for table in problem._tables.values():
-        arguments = [call[0] for call in table.calls]
-        moving = depending_on(arguments, map(symbol, problem.states)).intersection(arguments)
-        if moving and isinstance(table.function, Curve) and _is_long(table.function):
-            fit = _fitted(table.function)
-            pieces = max(pieces, len(fit.arguments) - 1)
-            fits |= {table.function(argument): fit(argument) for argument in moving}
-    if not fits:
-        return problem, 0
+        arguments = list(dict.fromkeys(call[0] for call in table.calls))
+        moving = depending_on(arguments, map(symbol, problem.states))
+        if not moving.isdisjoint(arguments) and isinstance(table.function, Curve) and _is_long(table.function):
+            found += [Profile(table.function, argument) for argument in arguments if argument in moving]
+    return sorted(found, key=lambda profile: -len(profile.curve.arguments))
+
+
+def denoised(problem: Problem, profiles: list[Profile]) -> tuple[Problem, int]:
+    """The problem with a fit for each profile, and the most pieces that one has."""
+    fits = {curve: _fitted(curve) for curve in {profile.curve for profile in profiles}}
+    pieces = max((len(fit.arguments) - 1 for fit in fits.values()), default=0)
+    return _replaced(problem, profiles, lambda profile: fits[profile.curve](profile.argument)), pieces
+
+
+def in_pieces(problem: Problem, profiles: list[Profile]) -> Problem:
+    """The problem with the rows of each profile written as jumps from one polynomial to the next."""
+    return _replaced(problem, profiles, lambda profile: profile.curve.in_pieces(profile.argument))
+
+
+def _replaced(problem: Problem, profiles: list[Profile], written: Callable[[Profile], Node]) -> Problem:
+    if not profiles:
+        return problem
+    forms = {profile.curve(profile.argument): written(profile) for profile in profiles}
     paths, integrals = (
-        tuple(limit._replace(formula=substitute([limit.formula], fits)[0]) for limit in limits)
+        tuple(limit._replace(formula=substitute([limit.formula], forms)[0]) for limit in limits)
         for limits in (problem.path_constraints, problem.integral_constraints)
     )
-    *dynamics, cost = substitute([*problem.dynamics, problem.running_cost], fits)
+    *dynamics, cost = substitute([*problem.dynamics, problem.running_cost], forms)
     return replace(
         problem, dynamics=tuple(dynamics), running_cost=cost, path_constraints=paths, integral_constraints=integrals
-    ), pieces
+    )
 
 
 def _is_long(curve: Curve) -> bool:
