@@ -18,7 +18,7 @@ def _result_of(problem, control=None):
     for k in range(4):
         terms = {"cost": 1 / 3, "endpoint": 10.0**-k}
         row = {"iteration": k, "functional": sum(terms.values()), **terms, "stationarity": 7.0**-k, "step": 0.1 * k}
-        history.rows.append(row | {"cells": 10 + k, "seconds": k / 7})
+        history.rows.append(row | {"cells": 10 + k, "seconds": k / 7, "start": 1})
     history.snapshots = {
         k: workbench.Control(control.names, control.times, control.values * 1e3 / (1 + k)) for k in range(3)
     }

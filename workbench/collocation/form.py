@@ -92,9 +92,9 @@ class CollocatedForm:
         on_states = float((stage.state_weights * sizes.states).max() / sizes.cost)
         terms["cost"] += self._transcription.constant_cost
         shown = {term: value for term, value in terms.items() if term not in weights or term in self._terms}
-        return Measurement(
-            shown, {"dynamics": on_states, "coupling": on_states, **self._present(weights)}, len(stage.parts.gaps)
-        )
+        weights = {"dynamics": on_states, "coupling": on_states, **self._present(weights)}
+        place = self._attempt.start, self._attempt.meshes
+        return Measurement(shown, weights, len(stage.parts.gaps), *place, self._transcription.work.counts)
 
     def conclude(self) -> Ending | None:
         if self._exhausted:
@@ -129,14 +129,14 @@ class CollocatedForm:
         stage, direction = attempt.stage, attempt.stage.direction
         functional = sum(stage.terms(attempt.weights).values()) + self._transcription.constant_cost
         if direction is None:
-            return Outcome(control, functional, math.nan, None)
+            return Outcome(control, functional, math.nan, None, attempt.start)
         # The multipliers of the collocation equations are the costates at the nodes, times the quadrature weight.
         costates = 2 * direction.step.solved.multipliers.weights[0][..., : len(self._problem.states)]
         times = stage.parts.inputs[0][..., -3].ravel()
         certificate = Certificate(
             times, direction.residual.repeat(2), costates.reshape(len(times), -1), direction.exhaustive
         )
-        return Outcome(control, functional, direction.stationarity, certificate)
+        return Outcome(control, functional, direction.stationarity, certificate, attempt.start)
 
     def _stopping_test(self, finishing: Finishing) -> Ending | None:
         """The true system meets the constraints, and the gap is small. A gap that is not goes back to the attempt."""

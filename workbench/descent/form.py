@@ -16,6 +16,9 @@ class Measurement(NamedTuple):
     terms: Mapping[str, float]
     weights: Mapping[str, float]
     cells: int
+    start: int  # from 1, in the order in which the starts were tried
+    mesh: int  # from 1 in each start
+    work: Mapping[str, int]  # the counts so far
 
 
 class Proposal(NamedTuple):
@@ -42,6 +45,7 @@ class Outcome(NamedTuple):
     functional: float
     stationarity: float
     certificate: Certificate | None
+    start: int | None = None  # that found it, where the form has several
 
 
 class Form(Protocol):

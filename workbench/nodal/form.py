@@ -42,7 +42,7 @@ class NodalForm:
         self._site = NodalSite(self._haven, first_sight(settings.steepest), self._nearest)
         self._review = Review(model, settings, verifier)
         self._memory: dict[str, Any] = {}
-        self._direction = np.zeros_like(point)
+        self._direction, self._meshes = np.zeros_like(point), 1
 
     def violations(self, iteration: int) -> Violations:
         here = self._site.here
@@ -80,7 +80,7 @@ class NodalForm:
     def measure(self) -> Measurement:
         here, unit = self._site.here, self._model.scales.cost
         terms = {term: unit * here.terms[term] for term in ("cost", *self._model.terms)}
-        return Measurement(terms, self._weights(), here.functional.grid.cells)
+        return Measurement(terms, self._weights(), here.functional.grid.cells, 1, self._meshes, self._model.work.counts)
 
     def conclude(self) -> Ending | None:
         return self._review.conclude(self._site)
@@ -101,7 +101,7 @@ class NodalForm:
         refined = here.functional.on(fine).at(coarse.evaluate(here.point, fine.nodes))
         if not math.isfinite(refined.value):
             raise DomainError(f"A formula has no finite value between the nodes of the mesh of {coarse.cells} cells.")
-        self._haven, self._memory = refined, {}
+        self._haven, self._memory, self._meshes = refined, {}, self._meshes + 1
         self._site = NodalSite(refined, self._site.sight._replace(band=self._settings.steepest.band), self._nearest)
         self._review.begin_mesh()
 
@@ -133,6 +133,7 @@ class NodalForm:
         return site.here.violations_after(step * site.deviation.directions)
 
     def _nearest(self, polytopes: Polytopes, targets: Floats) -> Floats:
+        self._model.work.add("nearest_points", len(targets))
         with blaming("nearest_point"):
             points = self._components.nearest_point.nearest(polytopes, targets.copy())
             return np.array(checked_array(points, targets.shape), order="C")

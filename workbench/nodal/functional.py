@@ -96,6 +96,7 @@ class Evaluation:
     def __init__(self, functional: Functional, point: Floats) -> None:
         self.functional, self.point = functional, point
         model, grid, multipliers = functional.model, functional.grid, functional.multipliers
+        model.work.add("evaluations")
         n, weight = len(model.start), functional.weights["coupling"]
         self.inputs = np.empty((model.width + 1, len(point)))
         self.inputs[:-1], self.inputs[-1] = point.T, grid.nodes
@@ -145,6 +146,7 @@ class Evaluation:
         rows[:-1] = direction.T
 
         def varying(step: float) -> float:
+            functional.model.work.add("evaluations")
             beyond = functional.beyond(self._shifted + step * totals)
             pointwise = grid.total(integrands(self.inputs + step * rows).T) @ weights
             return float(pointwise + halves @ (beyond * beyond)) + step * (linear + step * quadratic)

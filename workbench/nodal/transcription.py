@@ -15,6 +15,7 @@ from workbench.calculus.graph import ONE, ZERO, Node, Op, apply, substitute, sym
 from workbench.calculus.kinks import KinkedFormula
 from workbench.calculus.tape import record
 from workbench.descent.settings import Steepest
+from workbench.descent.work import Work
 from workbench.problem.model import HORIZON, TIME, Interval, Problem, rate_symbol
 from workbench.simulation.scales import Scales, scales_of
 
@@ -47,7 +48,7 @@ class Transcription:
     """`span` is the length of the horizon in scaled time, and `terms` are the penalty terms that the problem has."""
 
     def __init__(self, problem: Problem, settings: Steepest) -> None:
-        self.problem = problem
+        self.problem, self.work = problem, Work("evaluations", "nearest_points")
         self.horizon = scales_of(problem).time
         self.scales = scales = _scales(problem, settings.scaling)
         self.span = self.horizon / scales.time

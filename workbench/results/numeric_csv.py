@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.descent.work import COUNTS
 
-_COUNTERS = ("iteration", "cells")
+_COUNTERS = ("iteration", "cells", "start", "mesh", "kept", *COUNTS)
 
 
 class NumericTable(NamedTuple):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,6 +40,7 @@ _MOST_PANELS = 24
 _MOST_IN_OVERVIEW = 6  # of the controls, and of the states
 _WIDE = 5.0  # inches for a column of measured data
 _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
+_DISCARDED = "0.72"
 
 
 def draw(result: Record, kind: str | None) -> Figure:
@@ -143,7 +145,8 @@ def _convergence_panels(result: Record) -> list[Panel]:
     names = list(trace)
     terms = names[names.index("functional") + 1 : names.index("stationarity")]
     # With multipliers a term may be negative.
-    if penalties := {name: np.abs(trace[name]) for name in terms if name != "cost" and trace[name].any()}:
+    sizes = {name: np.where(trace.get("kept", True), np.abs(trace[name]), np.nan) for name in terms if name != "cost"}
+    if penalties := {name: values for name, values in sizes.items() if (values > 0).any()}:
         panels.append(partial(_penalties, trace["iteration"], penalties))
     if len(np.unique(trace["cells"])) > 1:
         panels.append(partial(_history, result, "cells"))
@@ -153,8 +156,16 @@ def _convergence_panels(result: Record) -> list[Panel]:
 def _history(result: Record, column: str, axes: Axes) -> None:
     values = drawable([row[column] for row in result._trace])
     iterations = np.array([row["iteration"] for row in result._trace], float)
-    steps = "steps-post" if column == "cells" else "default"
-    axes.plot(iterations, values, color=FINAL, lw=1.3, drawstyle=steps, marker=_marker(iterations), ms=3)
+    # The trace of an earlier version does not tell its starts apart.
+    starts = np.array([row.get("start", 1) for row in result._trace])
+    kept = np.array([row.get("kept", 1) for row in result._trace], bool)
+    line: dict[str, Any] = {"drawstyle": "steps-post" if column == "cells" else "default"}
+    line["marker"] = _marker(iterations)
+    winner = f"start {starts[kept][0]:.0f}, which won" if kept.any() and not kept.all() else None
+    axes.plot(iterations, np.where(kept, values, np.nan), color=FINAL, lw=1.3, ms=3, zorder=3, label=winner, **line)
+    for start in np.unique(starts[~kept]):
+        own = np.where(starts == start, values, np.nan)
+        axes.plot(iterations, own, color=_DISCARDED, lw=1.0, ms=2.5, label="discarded starts", **line)
     if column == "cells":
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     _finish_iterations(axes, column)
@@ -164,7 +175,8 @@ def _history(result: Record, column: str, axes: Axes) -> None:
 
 def _penalties(iterations: Floats, terms: dict[str, Floats], axes: Axes) -> None:
     # A term that keeps touching zero would fill a logarithmic axis with vertical lines.
-    rounding = np.finfo(float).eps * np.median(np.nan_to_num(drawable(list(terms.values()))).max(axis=0))
+    largest = np.nan_to_num(drawable(list(terms.values()))).max(axis=0)
+    rounding = np.finfo(float).eps * np.median(largest[largest > 0]) if largest.any() else 0.0
     for place, (name, values) in enumerate(terms.items()):
         colour = COLOURS[(place + 1) % len(COLOURS)]
         positive = drawable(np.where(values > rounding, values, np.nan))

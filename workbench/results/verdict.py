@@ -41,13 +41,14 @@ def judge(
         # A signal must not wait for the gap, and it would say nothing of the others.
         found = Finding(best.control, simulate(problem, best.control), False, Gap(math.nan), 0.0)
     else:
-        for held in filter(verifier.admits, history.snapshots.values()) if ending.status is Status.INFEASIBLE else ():
+        for held in filter(verifier.admits, history.milestones()) if ending.status is Status.INFEASIBLE else ():
             verifier.examine(held)
         found = verifier.examine(best.control)
         if verifier.best and not found.is_admissible:
             found, best = verifier.best, Outcome(verifier.best.control, math.nan, math.nan, None)
     simulation, (status, message) = found.simulation, _verdict(problem, stop, ending, found)
     gap = Gap(math.nan) if status is Status.INFEASIBLE else found.gap
+    trace, snapshots = history.leading_to(best)
     return Result(
         problem=problem,
         status=status,
@@ -59,15 +60,15 @@ def judge(
         final_state=simulation.final_state,
         functional=float(best.functional),
         stationarity=float(best.stationarity),
-        iterations=max(len(history.rows) - 1, 0),
+        iterations=max(len(trace) - 1, 0),
         seconds=history.seconds(),
         compile_seconds=history.compile_seconds(),
         control=best.control,
         config=config,
         certificate=best.certificate,
         _trajectory=_trajectory(problem, simulation, best.certificate),
-        _trace=history.rows,
-        _snapshots=history.snapshots,
+        _trace=trace,
+        _snapshots=snapshots,
         gap=gap.value,
         gap_is_bound=gap.is_bound,
         check_seconds=verifier.seconds,

@@ -104,6 +104,7 @@ class Functional:
         self.demands = Demands(*limits, sizes.states, sizes.paths, sizes.cost, len(transcription.problem.states))
 
     def at(self, point: Point) -> Evaluation:
+        self.transcription.work.add("evaluations")
         return self.given(point, *self.transcription.formulas_at(point))
 
     def given(self, point: Point, inputs: list[Floats], outputs: list[Floats], further_cost: float = 0.0) -> Evaluation:

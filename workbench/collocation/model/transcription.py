@@ -15,6 +15,7 @@ from workbench.collocation.model.footprint import most_cells
 from workbench.collocation.model.point import NODES, Point
 from workbench.collocation.model.profiles import denoised, in_pieces, profiles_of
 from workbench.collocation.model.sites import CLOCK, WIDTH, Sites
+from workbench.descent.work import Work
 from workbench.problem.model import HORIZON, TIME, Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.verification.norms import with_rounded_norms
@@ -37,6 +38,7 @@ class Transcription:
 
     def __init__(self, problem: Problem, control_shape: str, max_cells: int, by_rows: bool = False) -> None:
         self.problem, self.control_shape, self.scales = problem, control_shape, scales_of(problem)
+        self.work = Work("evaluations", "programmes")
         profiles, self.by_rows, self._max_cells = profiles_of(problem), by_rows, max_cells
         self.model, self.profile_pieces = (in_pieces(problem, profiles), 0) if by_rows else denoised(problem, profiles)
         self.profile_rows = sum(len(profile.curve.arguments) for profile in profiles)
@@ -82,7 +84,9 @@ class Transcription:
 
     @cached_property
     def row_by_row(self) -> "Transcription":
-        return Transcription(self.problem, self.control_shape, self._max_cells, by_rows=True)
+        exact = Transcription(self.problem, self.control_shape, self._max_cells, by_rows=True)
+        exact.work = self.work
+        return exact
 
     @cached_property
     def true_checks(self) -> Sites:

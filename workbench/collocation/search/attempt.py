@@ -55,6 +55,7 @@ class Attempt:
         self._staging, self._settings, self.stage = staging, settings, staging.first(*start, known)
         self.weights = {term: float(getattr(settings.weights, term)) for term in _TERMS}
         self.phase, self.meshes = Phase.DESCENDING, 1
+        self.start = 1  # its number; a leap has that of the attempt that it leaves from
         self.review: review.Review | None = None  # the last one
         self.was_feasible = False  # at any review
         self.finishing: Finishing | None = None

@@ -81,7 +81,7 @@ class Race:
             return None
         self.leaps += 1
         child = self._attempt(start, self._staging._replace(is_rough=parent.meshes == 1))
-        child.meshes = parent.meshes
+        child.start, child.meshes = parent.start, parent.meshes
         return child
 
     def _random_start(self) -> Attempt | None:
@@ -93,7 +93,9 @@ class Race:
         self._is_surveying &= self.starts < min(wanted, self._most_starts)
         if self._is_surveying and (start := next(self._starting_points, None)):
             self.starts += 1
-            return self._attempt(start, self._staging)
+            attempt = self._attempt(start, self._staging)
+            attempt.start = self.starts
+            return attempt
         self._is_surveying = False
         return None
 

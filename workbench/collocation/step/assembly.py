@@ -106,6 +106,7 @@ class Assembly:
         for _ in range(_MOST_WITHDRAWALS):
             for expansion in self._expansions:
                 kinks.price(expansion.block, expansion.treatment, frame.ridge, limits, self.qp.live)
+            self._functional.transcription.work.add("programmes")
             step, withdrawn = self._step(self._solution(start))
             if not withdrawn:
                 break
