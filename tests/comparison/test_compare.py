@@ -14,6 +14,8 @@ from workbench.cli import main
 from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.store import open_store
 
+TABLES = ("table.csv", "table.tex", "scores.tex", "convergence.csv")
+
 
 def test_the_last_sweep_becomes_a_table_plots_and_a_report(in_study, awkward, capsys):
     assert main(["compare", "--baseline", "brent"]) == 0
@@ -21,7 +23,7 @@ def test_the_last_sweep_becomes_a_table_plots_and_a_report(in_study, awkward, ca
     assert re.search(r"train +[12] +line_search=armijo +solved +12\.4306", printed)
     assert "Against line_search=brent:" in printed
     files = {file.name for file in Path("comparison").iterdir()}
-    assert files == {"report.html", "table.csv", "table.tex", "profiles.png", "1_push.png", "2_train.png"}
+    assert files == {"report.html", "profiles.png", "1_push.png", "2_train.png", *TABLES}
 
     table = pd.read_csv("comparison/table.csv")
     assert table.cost.tolist() == pytest.approx([4, 4, 12.430675, 12.430675], rel=1e-4)
@@ -31,6 +33,18 @@ def test_the_last_sweep_becomes_a_table_plots_and_a_report(in_study, awkward, ca
     assert ">gap</th>" in page and "<td>bound</td>" in page and "<td>estimate</td>" in page
     assert awkward in html.unescape(page)
     assert [link[:5] for link in re.findall(r'(?:src|href)="([^#"][^"]*)', page)] == ["data:"] * 3
+    assert "repeats=5" in printed and "repeats=5" in page
+
+    # Each curve goes from the true system under the guess to the run's result.
+    curves = pd.read_csv("comparison/convergence.csv").groupby(["problem", "solver"])
+    ends, table = curves.last(), table.set_index(["problem", "solver"]).sort_index()
+    assert ends[["cost", "seconds"]].equals(table[["cost", "seconds"]]) and (ends.iteration == table.iterations).all()
+    assert ends.distance.min() == 0 and (ends.violation == table.endpoint_error).all()
+    train = curves.get_group(("train", "line_search=brent"))
+    guess = workbench.solve("train", stop={"max_iterations": 0})
+    assert (train.cost.iloc[0], train.violation.iloc[0]) == pytest.approx((guess.cost, guess.endpoint_error))
+    assert train.distance.iloc[0] == pytest.approx(abs(guess.cost - table.cost["train"].min()))
+    assert len(train) > 4 and train.seconds.is_monotonic_increasing
 
 
 def test_runs_are_named_by_id_its_beginning_or_name(in_study):

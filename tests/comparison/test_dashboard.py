@@ -15,8 +15,9 @@ import requests
 import workbench
 from workbench.cli import main
 from workbench.experiments.tracking import dashboard as dashboards
-from workbench.experiments.tracking.addresses import comparison_address
+from workbench.experiments.tracking.addresses import table_address
 from workbench.experiments.tracking.store import open_store
+from workbench.experiments.tracking.views import save_view
 
 
 def test_a_taken_port_is_refused_if_named_and_otherwise_avoided(in_study, monkeypatch, capsys):
@@ -29,6 +30,15 @@ def test_a_taken_port_is_refused_if_named_and_otherwise_avoided(in_study, monkey
             host, other = listener.getsockname()
     assert host == "127.0.0.1"
     assert other != port
+
+
+def test_a_store_that_can_only_be_read_gets_no_view(in_study, monkeypatch):
+    def refuse(*_):
+        raise PermissionError("read only")
+
+    store = open_store()
+    monkeypatch.setattr(store.client, "set_experiment_tag", refuse)
+    assert save_view(store, "0123456789abcdef") is None
 
 
 @pytest.mark.system
@@ -71,13 +81,15 @@ def rendered(address, profile):
 @pytest.mark.system
 def test_the_printed_address_opens_on_the_runs(dashboard, tmp_path):
     _, address = dashboard
-    table = rendered(address, tmp_path / "table")
-    assert "sweep of problem, line_search" in table
-    assert "<strong>5</strong> matching runs" in table
-    runs = workbench.compare()
-    side_by_side = comparison_address(address.partition("/#")[0], open_store().experiment_id, runs.run_id)
-    page = rendered(side_by_side, tmp_path / "comparison")
-    assert all(name in page for name in runs.run_name)
+    runs, store = workbench.compare(), open_store()
+    sweep = store.client.get_parent_run(runs.run_id[0]).info.run_id
+    of_sweep = table_address(address.partition("/#")[0], store.experiment_id, sweep[:8])
+    for place, count in ((address, 5), (of_sweep, 4)):
+        table = rendered(place, tmp_path / str(count))
+        assert f"<strong>{count}</strong> matching runs" in table and "Welcome to MLflow Assistant" not in table
+        assert all(name in table for name in runs.run_name) and table.count(">solved<") == 4
+        assert all(f'col-id="metrics.`{name}`"' in table for name in ("cost", "gap", "iterations", "seconds"))
+        assert "12.4306" in table
 
 
 @pytest.mark.system

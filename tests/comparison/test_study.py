@@ -2,48 +2,37 @@
 
 import csv
 import io
-import itertools
 import math
 import sys
 
 import pytest
 from numpy.testing import assert_array_equal
 
+from comparison.given import run, study_of
 from workbench import InputError
 from workbench.experiments.comparison import tables
-from workbench.experiments.comparison.plots import draw_profiles
 from workbench.experiments.comparison.profiles import performance_ratios
-from workbench.experiments.comparison.selection import LoggedRun, Selection
-from workbench.experiments.comparison.study import arrange
+from workbench.experiments.comparison.report.latex import as_latex
+from workbench.experiments.comparison.report.plots import draw_profiles
 from workbench.experiments.tracking import schema
 from workbench.results.drawing import render
-
-_clock = itertools.count()
-
-
-def run(solver="mdm", problem="train", status="solved", params=None, tags=None, **figures):
-    usual = dict.fromkeys(schema.FIGURES, 0.0) | {"cost": 10.0, "iterations": 20, "seconds": 1.0}
-    params = {"method": "steepest", "nearest_point": solver, "problem": problem, **(params or {})}
-    tags = {schema.PROBLEM_DIGEST: problem, **({schema.STATUS: status} if status else {}), **(tags or {})}
-    began = next(_clock)
-    return LoggedRun(f"{began:032x}", solver, began, params, {} if status == "declined" else usual | figures, tags, "")
-
-
-def study_of(*runs, baseline=None):
-    return arrange(Selection("these", list(runs), []), baseline)
 
 
 @pytest.mark.parametrize(
     ("baseline", "rival", "outcome", "reason"),
     [
-        ({}, {"seconds": 0.4}, "better", "2.5× faster"),
+        ({}, {"seconds": 0.25}, "better", "4× faster"),
+        ({}, {"seconds": 0.4}, "level", "same answer"),
+        ({"seconds": 0.01}, {"seconds": 0.15}, "level", "same answer"),
+        ({"programmes": 9}, {"programmes": 18, "nearest_points": 5}, "level", "same answer, 2× the programmes"),
+        ({"status": "limit"}, {"status": "stalled", "seconds": 0.1}, "level", "same answer"),
         ({}, {"seconds": 130}, "worse", "130× slower"),
-        ({}, {"seconds": 0.95, "compile_seconds": 30, "functional": -5}, "level", "same answer and time"),
-        ({}, {"cost": 10.00001, "seconds": 0.5}, "better", "2× faster"),
+        ({}, {"seconds": 0.95, "compile_seconds": 30, "functional": -5}, "level", "same answer"),
+        ({}, {"cost": 10.00001, "seconds": 0.2}, "better", "5× faster"),
         ({}, {"cost": 9.9, "seconds": 50}, "better", "cost 1% lower"),
         ({"cost": -10}, {"cost": -9.9}, "worse", "cost 1% higher"),
         ({"cost": 0}, {"cost": 0.25}, "worse", "cost 0.25 higher"),
-        ({"cost": 0}, {"cost": 1e-13}, "level", "same answer and time"),
+        ({"cost": 0}, {"cost": 1e-13}, "level", "same answer"),
         ({}, {"cost": 1, "status": "limit", "endpoint_error": 1e-3}, "worse", "misses the constraints"),
         ({}, {"cost": 1, "status": "limit", "integral_error": 1e-3}, "worse", "misses the constraints"),
         ({}, {"status": "limit", "seconds": 0.1}, "worse", "same answer, but limit"),
@@ -99,16 +88,16 @@ def test_runs_on_other_parameters_or_texts_are_not_rivals():
 
 def test_the_newest_ended_run_speaks_for_a_solver():
     study = study_of(run(), run("mine", seconds=9), run("mine", seconds=0.5), run("mine", status=None))
-    assert study.scores[1].time_ratio == pytest.approx(0.5)
+    assert study.scores[1].time_ratio.value == pytest.approx(0.5)
     assert len(tables.frame(study)) == 4
-    assert len(study.cautions()) == 2
+    assert len(study.cautions()) == 3
 
 
 @pytest.fixture
 def race():
     return [
-        *(run("mdm", "a", seconds=2), run("mine", "a", seconds=1)),
-        *(run("mdm", "b", seconds=8), run("mine", "b", seconds=1)),
+        *(run("mdm", "a", seconds=4), run("mine", "a", seconds=1)),
+        *(run("mdm", "b", seconds=16), run("mine", "b", seconds=1)),
         *(run("mdm", "c", seconds=3), run("mine", "c", seconds=0.1, cost=11)),
         *(run("mdm", "d", "limit", endpoint_error=0.5), run("mine", "d", "limit", endpoint_error=0.125)),
     ]
@@ -116,19 +105,31 @@ def race():
 
 def test_the_finding_counts_problems_and_compares_times_on_equal_answers_only(race):
     assert tables.finding(study_of(*race).scores[1]) == (
-        "is better on 3, level on 0 and worse on 1 of 4 problems. Where the answer is the same (on 2), it is 4× faster."
+        "is better on 3, level on 0 and worse on 1 of 4 problems. Where the answer is the same (on 2), it is 8× faster."
     )
 
 
 def test_profiles_count_only_runs_that_solved_at_the_best_cost(race):
     study = study_of(*race)
     assert_array_equal(
-        list(performance_ratios(study, "time").values()), [[2, 8, 1, math.inf], [1, 1, math.inf, math.inf]]
+        list(performance_ratios(study, "time").values()), [[4, 16, 1, math.inf], [1, 1, math.inf, math.inf]]
     )
     assert_array_equal(list(performance_ratios(study, "error").values()), [[1, 1, 1, 4], [1, 1, 1, 1]])
     mdm, mine = draw_profiles(study).axes[0].lines
-    assert mdm.get_xydata()[:3].tolist() == [[1, 0.25], [2, 0.5], [8, 0.75]]
+    assert mdm.get_xydata()[:3].tolist() == [[1, 0.25], [4, 0.5], [16, 0.75]]
     assert mine.get_ydata().tolist() == [0.5, 0.5]
+
+
+def test_a_profile_that_says_nothing_is_left_out(race):
+    assert [axes.get_xlabel().split()[1] for axes in draw_profiles(study_of(*race)).axes] == [
+        "time",
+        "iterations",
+        "error",
+    ]
+    assert (
+        len(draw_profiles(study_of(run(evaluations=5), run("mine", seconds=2, evaluations=5, programmes=3))).axes) == 1
+    )
+    assert draw_profiles(study_of(*race[::2])) is None
 
 
 def test_the_baseline_is_chosen_by_its_label_or_values():
@@ -154,7 +155,7 @@ def test_a_formula_stays_text_in_csv(text):
 def test_markup_stays_text_in_latex_the_terminal_and_plots():
     study = study_of(run(r"$\nonsense$", "[\\input{a}_$x$ & 5% #~^<\x1b[2J", endpoint_error=2.5e-7), run("b"))
     table = tables.runs_table(tables.frame(study))
-    latex = tables.as_latex(table)
+    latex = as_latex(table)
     assert r"{[}\textbackslash{}input\{a\}\_\$x\$ \& 5\% \#\textasciitilde{}\textasciicircum{}\textless{}" in latex
     assert r"$2.5 \cdot 10^{-7}$" in latex
     assert "\x1b" not in latex + tables.as_text(table)
@@ -170,7 +171,7 @@ def test_the_gap_has_a_column_even_if_some_runs_lack_one():
     place = table.header.index("gap")
     cells = [row[place : place + 2] for row in table.rows]
     assert cells == [["2.0e-07", "bound"], ["5.0e-01", "estimate"], ["inf", ""], ["-", ""]]
-    assert r"$\infty$" in tables.as_latex(table)
+    assert r"$\infty$" in as_latex(table)
 
 
 def test_a_solver_that_was_declined_is_not_the_default_baseline():

@@ -37,7 +37,7 @@ def test_a_sweep_on_slurm_logs_to_a_server_on_postgresql(cluster):
     status, out = finished(
         cluster, "run", "-m", "mass.yaml", "problem.parameters.reach=1,2", "method=newton,dca", *SLURM
     )
-    assert status == 0 and "http://127.0.0.1:5000/#/compare-runs" in out, out
+    assert status == 0 and "http://127.0.0.1:5000/#/experiments/" in out, out
     parent, children = last_sweep(cluster)
     assert [run.info.status for run in (parent, *children)] == ["FINISHED"] * 5
     assert len(list(Path("s/.submitit").glob("*/*_result.pkl"))) == 4

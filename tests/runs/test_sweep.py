@@ -1,3 +1,4 @@
+import json
 import shutil
 from importlib.resources import files
 from pathlib import Path
@@ -46,7 +47,13 @@ def test_a_sweep_is_one_parent_with_a_child_a_job(cli, store):
     names = {f"problem.parameters.reach={r} nearest_point={n}" for r in (1, 2) for n in ("mdm", "wolfe")}
     assert {child.info.run_name for child in children} == names
     assert set(results()) == {name.replace(" ", ",") for name in names}
-    assert out.count("solved") == 5 and all(child.info.run_id in out for child in children)
+    assert out.count("solved") == 5
+    address = out.splitlines()[-1].strip()
+    view = store.client.get_experiment(store.experiment_id).tags[f"mlflow.sharedViewState.{address.partition('=')[2]}"]
+    assert (
+        len(address) < 80
+        and len(store.client.search_runs([store.experiment_id], json.loads(view)["searchFilter"])) == 4
+    )
     assert "does not use nearest_point" in err
 
 

@@ -28,12 +28,14 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("--baseline", metavar="SOLVER", help="the one to beat, such as mdm (the first)")
     parser.add_argument("--out", metavar="DIR", default="comparison", help="the folder to write (%(default)s)")
+    parser.add_argument("--repeats", metavar="N", type=int, default=1, help="first time the runs N times, in turn")
     # Whoever has just typed out=DIR after `workbench run` will type it here too.
-    options = parser.parse_intermixed_args(["--" * word.startswith(("out=", "baseline=")) + word for word in argv])
+    keys = ("out=", "baseline=", "repeats=")
+    options = parser.parse_intermixed_args(["--" * word.startswith(keys) + word for word in argv])
 
     from workbench.experiments.comparison.comparing import conduct
 
-    study, runs = conduct(options.runs, options.baseline, options.out)
+    study, runs = conduct(options.runs, options.baseline, options.out, options.repeats)
     print("\n\n".join(_paragraphs(study, runs)))
     print(f"\nReport: {home_expanded(options.out) / 'report.html'} (beside it: the plots, table.csv and table.tex)")
     return 0

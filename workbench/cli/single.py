@@ -20,6 +20,8 @@ from workbench.solving import Plan
 def folder_for(plan: Plan, output: Output) -> Path:
     if output.resume:
         raise InputError("resume=true is for a sweep (-m). To go on from one run's control, set warm_start=FOLDER.")
+    if output.repeats > 1:
+        raise InputError(f"repeats={output.repeats} times the jobs of a sweep. Add -m.")
     folder = output.folder() or new_folder(plan.problem.name)
     check_folder(folder, plan.problem, output)
     return folder

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from workbench.experiments.tracking.addresses import server_address, table_address
 from workbench.experiments.tracking.dashboard import DEFAULT_PORT, listen, serve
 from workbench.experiments.tracking.store import masked, open_store, tracking_uri
+from workbench.experiments.tracking.views import save_view
 
 
 def main(argv: list[str]) -> int:
@@ -16,7 +17,8 @@ def main(argv: list[str]) -> int:
     port = parser.parse_args(argv).port
     uri = tracking_uri()
     if dashboard := server_address(uri):
-        address = table_address(dashboard, open_store(uri, create=False).experiment_id)
+        store = open_store(uri, create=False)
+        address = table_address(dashboard, store.experiment_id, save_view(store))
         print(f"The tracking server has its own dashboard:\n{address}")
         return 0
 

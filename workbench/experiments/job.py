@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from importlib.resources import files
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,20 @@ from workbench.components.hooks import KINDS
 from workbench.components.loading import load_problem
 from workbench.components.registry import registry
 from workbench.components.setting_types import typed
-from workbench.descent.settings import Settings
+from workbench.descent.settings import Settings, require
 from workbench.errors import InputError, alternatives
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.problem.source import ProblemFile
 from workbench.reading.text_files import home_expanded
 from workbench.solving import Plan, plan
+
+_MOST_REPEATS = 200  # A run's timings must fit into one of MLflow's tags, which takes twice as many.
+
+
+def require_repeats(repeats: object) -> None:
+    is_whole = isinstance(repeats, Integral) and not isinstance(repeats, bool)
+    require(is_whole and repeats in range(1, _MOST_REPEATS + 1), "repeats", repeats, f"from 1 to {_MOST_REPEATS}")
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,10 @@ class Output:
     resume: bool = False
     plots: bool = True
     tracking: str = "mlflow"
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        require_repeats(self.repeats)
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "Output":

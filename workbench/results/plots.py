@@ -181,6 +181,7 @@ def _penalties(iterations: Floats, terms: dict[str, Floats], axes: Axes) -> None
         colour = COLOURS[(place + 1) % len(COLOURS)]
         positive = drawable(np.where(values > rounding, values, np.nan))
         axes.plot(iterations, positive, color=colour, lw=1.1, marker=_marker(iterations), ms=2.5, label=name)
+    axes.update_datalim([(iterations[0], 1), (iterations[-1], 1)], updatey=False)  # as in the other panels
     _finish_iterations(axes, "|penalty terms|")
 
 

@@ -20,27 +20,34 @@ if TYPE_CHECKING:
 
 @as_a_guest()
 def compare(
-    *runs: str | os.PathLike[str], baseline: str | None = None, out: str | os.PathLike[str] | None = None
+    *runs: str | os.PathLike[str],
+    baseline: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    repeats: int = 1,
 ) -> pd.DataFrame:
     """The table of the last sweep in MLflow, or of the runs and sweeps with these folders, ids or names.
 
     It has one row a run. Each problem's runs are ranked, and held against `baseline`: a solver such as
     "nearest_point=mdm" or just "mdm", by default the first. With `out`, that folder gets the report, the plots,
-    and the table as CSV and LaTeX.
+    and the table as CSV and LaTeX. With `repeats`, the runs are first timed that often, here and in turn.
     """
-    return conduct([os.fspath(run) for run in runs], baseline, out)[1]
+    return conduct([os.fspath(run) for run in runs], baseline, out, repeats)[1]
 
 
 def conduct(
-    names: Sequence[str], baseline: str | None, out: str | os.PathLike[str] | None
+    names: Sequence[str], baseline: str | None, out: str | os.PathLike[str] | None, repeats: int = 1
 ) -> tuple[Study, pd.DataFrame]:
     store = open_store(create=False)
     study = arrange(select(store, names), baseline)
+    if repeats != 1:
+        # This brings the solver.
+        from workbench.experiments.comparison.retiming import retimed
 
+        study = arrange(retimed(study.selection, repeats), study.baseline)
     runs = frame(study)
     if out is not None:
         # matplotlib is slow to import, and the table alone does not need it.
-        from workbench.experiments.comparison.report import write_report
+        from workbench.experiments.comparison.report.folder import write_report
 
         write_report(study, runs, store, home_expanded(out))
     return study, runs

@@ -14,7 +14,6 @@ _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
 
 _CHOICES = ("method", *(kind.name for kind in fields(Components)))
-_PARAMETER = "problem.parameters."
 
 
 def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
@@ -28,9 +27,9 @@ def problem_labels(runs: Sequence[LoggedRun]) -> dict[LoggedRun, str]:
     """The problem's name, with the parameters that differ. Runs share a label only if they share the problem."""
     labels: dict[LoggedRun, str] = {}
     for name, namesakes in grouped(runs, lambda run: run.params.get("problem", "")).items():
-        keys = [key for key in _differing(namesakes) if key.startswith(_PARAMETER)]
+        keys = [key for key in _differing(namesakes) if key.startswith(schema.PARAMETER)]
         for settings, alike in grouped(namesakes, partial(_settings, keys=keys)).items():
-            label = " ".join([name, *settings]).replace(_PARAMETER, "")
+            label = " ".join([name, *settings]).replace(schema.PARAMETER, "")
             texts = grouped(alike, lambda run: run.tags.get(schema.PROBLEM_DIGEST, ""))
             # A job that failed before it had read its problem has no digest.
             several = len(texts.keys() - {""}) > 1

@@ -6,15 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.descent.work import COUNTS
 from workbench.experiments.comparison.ranking import Entry, Quality, same_answer
-from workbench.experiments.comparison.study import Study
+from workbench.experiments.comparison.study import EFFORTS, Study
 
 
 def _effort(figure: str, least: float) -> Callable[[Entry, Entry], float]:
     # To stop early at a poor local minimum is no way to win on time.
     def measure(entry: Entry, best: Entry) -> float:
         succeeded = entry.solved and entry.quality is Quality.FEASIBLE and same_answer(entry, best)
-        return max(entry.run.figure(figure), least) if succeeded else math.inf
+        return max(entry.seconds if figure == "seconds" else entry.run.figure(figure), least) if succeeded else math.inf
 
     return measure
 
@@ -24,7 +25,15 @@ def _error(entry: Entry, _: Entry) -> float:
 
 
 # What a run spent or missed, given the best run on its problem; infinite for a failure.
-MEASURES = {"time": _effort("seconds", 1e-6), "iterations": _effort("iterations", 1.0), "error": _error}
+_MEASURES = {"time": _effort("seconds", 1e-6), **{name: _effort(name, 1.0) for name in EFFORTS}, "error": _error}
+
+
+def telling_measures(study: Study) -> list[str]:
+    """Those in which the solvers differ. A count must be one that all of them have."""
+    solved = [entry.run for rivals in study.entries.values() for entry in rivals.values() if entry.solved]
+    lacking = [name for name in COUNTS if not all(name in run.metrics for run in solved)]
+    ratios = {name: list(performance_ratios(study, name).values()) for name in _MEASURES if name not in lacking}
+    return [name for name, (first, *others) in ratios.items() if any((first != other).any() for other in others)]
 
 
 def performance_ratios(study: Study, measure: str) -> dict[str, Floats]:
@@ -37,7 +46,7 @@ def performance_ratios(study: Study, measure: str) -> dict[str, Floats]:
     for row, rivals in enumerate(study.entries.values()):
         best = min(rivals.values(), key=lambda entry: entry.standing)
         for solver, entry in rivals.items():
-            spent[row, column[solver]] = MEASURES[measure](entry, best)
+            spent[row, column[solver]] = _MEASURES[measure](entry, best)
     least = spent.min(axis=1, keepdims=True)
     ratios = np.divide(spent, least, out=np.full_like(spent, np.inf), where=np.isfinite(spent))
     return dict(zip(study.solvers, ratios.T, strict=True))

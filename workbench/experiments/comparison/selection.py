@@ -1,4 +1,4 @@
-"""Finding the runs to compare in MLflow, and fetching their files."""
+"""Finding the runs to compare in MLflow."""
 
 from __future__ import annotations
 
@@ -6,12 +6,10 @@ import math
 import os
 import re
 import shlex
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.errors import InputError, alternatives
 from workbench.experiments.tracking import schema
@@ -22,13 +20,9 @@ from workbench.reading.text_files import home_expanded
 from workbench.results.destination import SUMMARY
 from workbench.results.gap_forms import restored_gap
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 UNFINISHED = "unfinished"
 
 _PAGE = 1000
-_DOWNLOADS_AT_ONCE = 4
 _ID_BEGINNING = re.compile("[0-9a-f]{6,32}")
 _NAMES_SUGGESTED = 10
 
@@ -57,11 +51,6 @@ class Selection(NamedTuple):
     title: str
     runs: list[LoggedRun]
     sweeps: list[LoggedRun]
-
-
-class Curves(NamedTuple):
-    trace: pd.DataFrame
-    control: pd.DataFrame
 
 
 def select(store: Store, names: Sequence[str]) -> Selection:
@@ -148,23 +137,3 @@ def _logged(run: Any) -> LoggedRun:
     }
     params = placeless(data.params) | sources
     return LoggedRun(info.run_id, info.run_name, info.start_time, params, data.metrics, data.tags, info.artifact_uri)
-
-
-def fetch_curves(store: Store, runs: Sequence[LoggedRun]) -> dict[LoggedRun, Curves]:
-    """The trace and the control of each run whose artifacts can be read."""
-    import pandas as pd
-    from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-
-    def fetch(run: LoggedRun) -> Curves | None:
-        # Artifacts may have been deleted, or lie on another machine's disk. The table needs none of them.
-        try:
-            repository: Any = get_artifact_repository(run.artifacts, tracking_uri=store.uri)
-            with tempfile.TemporaryDirectory() as folder:
-                trace, control = (repository.download_artifacts(name, folder) for name in ("trace.csv", "control.csv"))
-                columns = ["iteration", "seconds", "functional", "stationarity"]
-                return Curves(pd.read_csv(trace, usecols=columns, dtype=float), pd.read_csv(control, dtype=float))
-        except Exception:
-            return None
-
-    with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
-        return {run: curves for run, curves in zip(runs, pool.map(fetch, runs), strict=True) if curves is not None}

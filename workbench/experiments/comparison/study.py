@@ -9,14 +9,25 @@ from functools import cached_property
 from statistics import geometric_mean
 
 from workbench.descent.status import Status
+from workbench.descent.work import COUNTS
 from workbench.errors import InputError, alternatives
 from workbench.experiments.comparison.labels import grouped, problem_labels, solver_labels
-from workbench.experiments.comparison.ranking import Duel, Entry, Quality, duel, excesses, ranked, same_answer
+from workbench.experiments.comparison.ranking import (
+    Duel,
+    Entry,
+    count_ratio,
+    duel,
+    excesses,
+    ranked,
+    ranks,
+    same_achievement,
+)
 from workbench.experiments.comparison.selection import UNFINISHED, Selection
+from workbench.experiments.comparison.speed import NOISE_FACTOR, NOISE_SECONDS, TimeRatio, mean_ratio, time_ratio
 from workbench.experiments.comparison.updating import of_other_versions, updated
 from workbench.experiments.tracking import schema
 
-_STEADY_SECONDS = 0.1
+EFFORTS = ("iterations", *COUNTS)
 
 
 @dataclass(frozen=True)
@@ -28,9 +39,9 @@ class Score:
     solved: int
     first: int
     duels: Mapping[str, Duel]  # against the baseline, by problem
-    alike: int  # problems on which it has the baseline's answer
-    time_ratio: float
-    iteration_ratio: float
+    alike: int  # problems on which it has the baseline's answer and status
+    time_ratio: TimeRatio
+    effort_ratios: Mapping[str, float]  # for each of `EFFORTS`
 
     def count(self, outcome: str) -> int:
         return sum(fought.outcome == outcome for fought in self.duels.values())
@@ -62,18 +73,27 @@ class Study:
         return sorted(scores, key=lambda s: (s.solver != self.baseline, s.count("worse") - s.count("better"), -s.first))
 
     @cached_property
+    def ranks(self) -> dict[Entry, int]:
+        return {entry: rank for rivals in self.ranking.values() for entry, rank in ranks(rivals).items()}
+
+    @property
+    def is_timed_once(self) -> bool:
+        """Whether some solver's time is held against the baseline's without an interval."""
+        return any(score.alike and not score.time_ratio.has_interval for score in self.scores)
+
+    @cached_property
     def _firsts(self) -> Counter[str]:
-        return Counter(best.solver for best, *_ in self.ranking.values() if best.quality is not Quality.NO_ANSWER)
+        firsts = {(entry.problem, entry.solver) for entry, rank in self.ranks.items() if rank == 1}
+        return Counter(solver for _, solver in firsts)
 
     def _score(self, solver: str) -> Score:
         own = [rivals[solver] for rivals in self.entries.values() if solver in rivals]
         baselines = (self.entries[entry.problem].get(self.baseline) for entry in own)
         pairs = [(entry, base) for entry, base in zip(own, baselines, strict=True) if base and base is not entry]
-        alike = [pair for pair in pairs if same_answer(*pair)]
+        alike = [pair for pair in pairs if same_achievement(*pair)]
 
         def ratio(figure: str) -> float:
-            both = [(entry.run.figure(figure), base.run.figure(figure)) for entry, base in alike]
-            ratios = [mine / theirs for mine, theirs in both if mine > 0 and theirs > 0]
+            ratios = [found for pair in alike if (found := count_ratio(*pair, figure)) > 0]
             return geometric_mean(ratios) if ratios else math.nan
 
         return Score(
@@ -83,8 +103,8 @@ class Study:
             first=self._firsts[solver],
             duels={entry.problem: duel(entry, base) for entry, base in pairs},
             alike=len(alike),
-            time_ratio=ratio("seconds"),
-            iteration_ratio=ratio("iterations"),
+            time_ratio=mean_ratio([time_ratio(entry.run, base.run) for entry, base in alike]),
+            effort_ratios={name: ratio(name) for name in EFFORTS},
         )
 
     def cautions(self) -> list[str]:
@@ -93,7 +113,6 @@ class Study:
         machines = {run.tags[schema.MACHINE] for run in runs if schema.MACHINE in run.tags}
         unfinished = sum(run.status == UNFINISHED for run in runs)
         repeats = len(runs) - sum(map(len, self.entries.values()))
-        fleeting = len(self.solvers) > 1 and any(run.figure("seconds") < _STEADY_SECONDS for run in runs)
         older = of_other_versions(runs)
         unchecked = sum(run.status == Status.SOLVED and "gap" not in run.metrics for run in older)
         cautions = {
@@ -103,7 +122,8 @@ class Study:
             f"{unchecked} of the `solved` verdicts came with no gap and may be wrong; `workbench repeat` gives it.": (
                 unchecked
             ),
-            f"Some runs took under {_STEADY_SECONDS} s, and times that short vary much from run to run.": fleeting,
+            f"With one timing a job, a run loses only at {NOISE_FACTOR:g} times the other plus {NOISE_SECONDS:g} s. "
+            "To find out more, add repeats=5 to the sweep, or --repeats 5 to `workbench compare`.": self.is_timed_once,
             f"The runs come from {len(machines)} machines, so their times may not compare.": len(machines) > 1,
             f"{unfinished} of the runs are still going, or were killed; they have no figures.": unfinished,
             "Where a solver ran a problem more than once, its newest run counts against the baseline.": repeats,
@@ -113,9 +133,8 @@ class Study:
 
 def arrange(selection: Selection, baseline: str | None) -> Study:
     runs = selection.runs
-    swept = [key for sweep in selection.sweeps for key in json.loads(sweep.tags.get(schema.SWEPT, "[]"))]
     alike = updated(runs)
-    problem_of, labels = problem_labels(runs), solver_labels(alike, swept)
+    problem_of, labels = problem_labels(runs), solver_labels(alike, swept_keys(selection))
     solver_of = {run: labels[stand_in] for run, stand_in in zip(runs, alike, strict=True)}
     ranking = {}
     for problem, rivals in grouped(runs, problem_of.__getitem__).items():
@@ -125,6 +144,10 @@ def arrange(selection: Selection, baseline: str | None) -> Study:
     if baseline is None:
         baseline = next((solver_of[run] for run in runs if not math.isnan(run.figure("cost"))), solvers[0])
     return Study(selection, ranking, solvers, _choose(baseline, solvers))
+
+
+def swept_keys(selection: Selection) -> list[str]:
+    return [key for sweep in selection.sweeps for key in json.loads(sweep.tags.get(schema.SWEPT, "[]"))]
 
 
 def _choose(baseline: str, solvers: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""A study as tables: a DataFrame with every figure, and shorter ones for the terminal, LaTeX and the report."""
+"""A study as tables: a DataFrame with every figure, and shorter ones for the terminal and the report."""
 
 import math
 import re
@@ -7,9 +7,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from workbench.experiments.comparison.ranking import NOTICEABLE, Quality, duel, times
-from workbench.experiments.comparison.study import Score, Study
+from workbench.descent.work import COUNTS
+from workbench.experiments.comparison.families import chosen_values, families, parameters_of
+from workbench.experiments.comparison.ranking import duel, same_achievement, speed_in_words, work_in_words
+from workbench.experiments.comparison.speed import TimeRatio, time_ratio
+from workbench.experiments.comparison.study import EFFORTS, Score, Study
 from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.timings import Timings
 from workbench.results.gap_forms import gap_kind
 
 _FORMATS = {
@@ -23,19 +27,13 @@ _FORMATS = {
     "endpoint_error": ".1e",
     "path_error": ".1e",
     "integral_error": ".1e",
-    "iterations": "d",
+    **dict.fromkeys(EFFORTS, "d"),
     "seconds": ".3f",
     "against_baseline": "",
 }
+_MOST_CHOSEN, _CHOSEN_FORMAT = 4, ".6g"
 _HEADINGS = {"endpoint_error": "end error"}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "#$%&_{}"}
-    # After a row's \\, LaTeX would read [ or * as an option.
-    | {character: f"{{{character}}}" for character in "[*"}
-    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "×": r"$\times$"}
-)
 
 
 class Printed(NamedTuple):
@@ -48,21 +46,26 @@ class Printed(NamedTuple):
 
 def frame(study: Study) -> pd.DataFrame:
     """One row a run, by problem and rank."""
-    return pd.DataFrame(_records(study)).astype({"rank": "Int64", "iterations": "Int64"})
+    return pd.DataFrame(_records(study)).astype(dict.fromkeys(["rank", *EFFORTS], "Int64"))
 
 
 def _records(study: Study) -> Iterator[dict[str, Any]]:
+    varied = {problem: family.parameters for family in families(study) for problem in family.problems.values()}
     for problem, rivals in study.ranking.items():
         baseline = study.entries[problem].get(study.baseline)
-        for rank, entry in enumerate(rivals, start=1):
-            run = entry.run
-            outcome, reason = duel(entry, baseline) if baseline and entry.solver != study.baseline else ("", "")
+        for entry in rivals:
+            run, timings = entry.run, Timings.of(entry.run.tags)
+            outcome, reason, ratio = "", "", TimeRatio(math.nan)
+            if baseline and entry.solver != study.baseline:
+                outcome, reason = duel(entry, baseline)
+                ratio = time_ratio(run, baseline.run) if same_achievement(entry, baseline) else ratio
             yield {
                 "problem": problem,
-                "rank": None if entry.quality is Quality.NO_ANSWER else rank,
+                "rank": study.ranks.get(entry),
                 "solver": entry.solver,
                 "status": run.status,
                 **{name: run.figure(name) for name in schema.FIGURES},
+                "seconds": entry.seconds,
                 "gap_is_bound": run.figure(schema.GAP_IS_BOUND) == 1,
                 "outcome": outcome,
                 "against_baseline": reason,
@@ -70,34 +73,54 @@ def _records(study: Study) -> Iterator[dict[str, Any]]:
                 "run_name": run.name,
                 "message": run.tags.get(schema.MESSAGE, ""),
                 "description": run.tags.get(schema.DESCRIPTION, ""),
+                **{name: run.figure(name) for name in COUNTS},
+                "repeats": len(timings.rounds) if timings else 1,
+                "time_ratio": ratio.value,
+                **dict(zip(("time_ratio_low", "time_ratio_high"), ratio.interval, strict=True)),
+                **{schema.PARAMETER + name: parameters_of(run)[name] for name in varied.get(problem, ())},
+                **chosen_values(run),
             }
 
 
 def runs_table(runs: pd.DataFrame, without: Sequence[str] = ()) -> Printed:
     """The main columns of a `frame`, less those that say nothing."""
     runs = runs.assign(gap_is=list(map(gap_kind, runs["gap"], runs["gap_is_bound"])))
-    idle = [name for name in ("path_error", "integral_error") if not (runs[name] > 0).any()]
+    idle = [name for name in ("path_error", "integral_error", *COUNTS) if not (runs[name] > 0).any()]
     idle += [name for name in ("gap_is", "against_baseline") if not runs[name].any()]
+    idle += ["rank"] * runs["problem"].is_unique
+    chosen = [name for name in runs if name.partition(".")[0] in (schema.HORIZON, "unknowns")]
+    chosen = [name for name in chosen if runs[name].notna().any()][:_MOST_CHOSEN]
     names = [name for name in _FORMATS if name not in (*idle, *without)]
-    columns = [[_cell(value, _FORMATS[name]) for value in runs[name].tolist()] for name in names]
+    names[names.index("cost") + 1 : names.index("cost") + 1] = chosen
+    formats = _FORMATS | dict.fromkeys(chosen, _CHOSEN_FORMAT)
+    columns = [[_cell(value, formats[name]) for value in runs[name].tolist()] for name in names]
     rows = [[*cells, run_id[:8]] for *cells, run_id in zip(*columns, runs["run_id"], strict=True)]
-    header = [_HEADINGS.get(name, name.replace("_", " ")) for name in names]
-    return Printed([*header, "run"], rows, [*(bool(_FORMATS[name]) for name in names), False])
+    header = [name if name in chosen else _HEADINGS.get(name, name.replace("_", " ")) for name in names]
+    return Printed([*header, "run"], rows, [*(bool(formats[name]) for name in names), False])
 
 
 def scores_table(study: Study) -> Printed:
-    header = ["solver", "solved", "ranked first", "better", "level", "worse", "time ratio", "iteration ratio"]
+    efforts = [name for name in EFFORTS if any(score.effort_ratios[name] > 0 for score in study.scores)]
+    header = ["solver", "solved", "ranked first", "better", "level", "worse", "time ratio"]
+    header += [f"{name.removesuffix('s').replace('_', ' ')} ratio" for name in efforts]
     rows = [
         [
             _cell(score.solver, "") + " (baseline)" * (score.solver == study.baseline),
             f"{score.solved}/{score.problems}",
             str(score.first),
             *(str(score.count(outcome)) if score.duels else "-" for outcome in ("better", "level", "worse")),
-            *(_cell(ratio, ".2f") for ratio in (score.time_ratio, score.iteration_ratio)),
+            _ratio_cell(score.time_ratio),
+            *(_cell(score.effort_ratios[name], ".2f") for name in efforts),
         ]
         for score in study.scores
     ]
     return Printed(header, rows, [name != "solver" for name in header])
+
+
+def _ratio_cell(ratio: TimeRatio) -> str:
+    if ratio.has_interval:
+        return "{:.2f} ({:.2f} to {:.2f})".format(ratio.value, *ratio.interval)
+    return _cell(ratio.value, ".2f") + " (may be noise)" * (ratio.value > 0 and not ratio.is_evident)
 
 
 def _cell(value: Any, form: str) -> str:
@@ -120,11 +143,16 @@ def finding(score: Score) -> str:
         return f"is {outcome} on {plain(problem)}: {reason}."
     better, same, worse = map(score.count, ("better", "level", "worse"))
     tally = f"is better on {better}, level on {same} and worse on {worse} of {len(score.duels)} problems."
-    if math.isnan(score.time_ratio):
+    if not score.alike:
         return tally
-    factor = max(score.time_ratio, 1 / score.time_ratio)
-    speed = "as fast" if factor < NOTICEABLE else f"{times(factor)} {'faster' if score.time_ratio < 1 else 'slower'}"
-    return f"{tally} Where the answer is the same (on {score.alike}), it is {speed}."
+    if score.time_ratio.is_evident:
+        speed = f"it is {speed_in_words(score.time_ratio)}"
+    elif score.time_ratio.has_interval:
+        speed = "its time ratio is {:.2f} to {:.2f}".format(*score.time_ratio.interval)
+    else:
+        speed = "one timing a job cannot tell the times apart"
+    work = work_in_words(score.effort_ratios)
+    return f"{tally} Where the answer is the same (on {score.alike}), {speed}{f', with {work}' if work else ''}."
 
 
 def as_text(table: Printed) -> str:
@@ -133,23 +161,6 @@ def as_text(table: Printed) -> str:
     layout = "  ".join(f"{{:{'>' if right else '<'}{w}}}" for w, right in zip(widths, table.numeric, strict=True))
     rule = ["-" * width for width in widths]
     return "\n".join(layout.format(*row).rstrip() for row in (table.header, rule, *table.rows))
-
-
-def as_latex(table: Printed) -> str:
-    def line(row: list[str]) -> str:
-        return " & ".join(map(_latex_cell, row, table.numeric)) + r" \\"
-
-    columns = "".join("r" if numeric else "l" for numeric in table.numeric)
-    body = [r"\toprule", line(table.header), r"\midrule", *map(line, table.rows), r"\bottomrule"]
-    return "\n".join([r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{columns}}}", *body, "\\end{tabular}\n"])
-
-
-def _latex_cell(text: str, numeric: bool) -> str:
-    if numeric and (number := re.fullmatch(r"(-?[\d.]+)(?:e([-+]\d+))?", text)):
-        return rf"${number[1]} \cdot 10^{{{int(number[2])}}}$" if number[2] else f"${text}$"
-    if numeric and text == "inf":
-        return r"$\infty$"
-    return "--" if text == "-" else text.translate(_LATEX)
 
 
 def as_csv(runs: pd.DataFrame) -> str:

@@ -149,14 +149,15 @@ def reconcile(store: Store, ledger: Ledger, folder: Path, parent: str) -> list[s
     outcomes = {job: ledger.outcome(folder, job) for job in ledger.jobs}
     # A job that is reused may have had another place in the sweep that ran it.
     ended = {job: found.provenance.numbered(place) for place, (job, found) in enumerate(outcomes.items()) if found}
-    places = {provenance.tags[schema.TOKEN]: provenance.tags[schema.JOB] for provenance in ended.values()}
+    folder_tags = {provenance.tags[schema.TOKEN]: provenance.tags for provenance in ended.values()}
     fingerprints = {ledger.current(provenance.fingerprint) for provenance in ended.values()}
     whole = {}
     for token, run in children.items():
-        if token in places and schema.STATUS in run.data.tags:
+        if token in folder_tags and schema.STATUS in run.data.tags:
             whole[token] = run.info.run_id
-            if run.data.tags.get(schema.JOB) != places[token]:
-                store.client.set_tag(run.info.run_id, schema.JOB, places[token])
+            for tag in (schema.JOB, schema.TIMINGS):
+                if (value := folder_tags[token].get(tag)) not in (None, run.data.tags.get(tag)):
+                    store.client.set_tag(run.info.run_id, tag, value)
         elif ledger.current(run.data.tags.get(schema.FINGERPRINT)) in fingerprints:
             store.client.delete_run(run.info.run_id)  # An earlier or unfinished attempt; MLflow can restore it.
         elif schema.STATUS not in run.data.tags:

@@ -1,6 +1,8 @@
 """A sweep from end to end: check every job, claim a folder, launch what is missing, and settle with MLflow."""
 
+import json
 import logging
+import shlex
 import shutil
 import sqlite3
 import tempfile
@@ -22,12 +24,15 @@ from workbench.experiments.sweeping.board import Board, Ticket
 from workbench.experiments.sweeping.jobs import Member, members_of
 from workbench.experiments.sweeping.launch import launch, require_launcher, uses_slurm
 from workbench.experiments.sweeping.ledger import Ledger, Outcome
+from workbench.experiments.sweeping.repeats import time_jobs
 from workbench.experiments.sweeping.worker import Worker
 from workbench.experiments.tracking import provenance as provenances
+from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.locking import locked
 from workbench.experiments.tracking.store import open_store, reporting, sqlite_file, tracking_uri
 from workbench.experiments.tracking.tracker import attempt
 from workbench.experiments.tracking.versions import is_of_another_version
+from workbench.experiments.tracking.views import save_view
 from workbench.results.destination import require_free
 
 # Opens a display for a number of jobs, and gives the function that is told how many of them are done.
@@ -46,6 +51,7 @@ class Logged:
     experiment_id: str = ""
     parent: str | None = None
     children: list[str] = field(default_factory=list)
+    view: str | None = None  # of the dashboard, on the jobs
     failure: str | None = None
 
     def open(self, ledger: Ledger) -> None:
@@ -57,6 +63,7 @@ class Logged:
         store = open_store(self.uri)
         self.experiment_id, self.parent = store.experiment_id, self.parent or ledgers.parent_run(store, ledger)
         self.children = ledgers.reconcile(store, ledger, folder, self.parent)
+        self.view = save_view(store, self.parent, json.loads(ledger.tags.get(schema.SWEPT, "[]")))
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,7 @@ class Swept:
     members: Sequence[Member]
     outcomes: Sequence[Outcome | None]
     logged: Logged | None
+    lacks_timings: bool  # that were asked for
 
 
 def run_sweep(composer: Composer, config: DictConfig, overrides: Sequence[Override], display: Display) -> Swept:
@@ -92,12 +100,13 @@ def run_sweep(composer: Composer, config: DictConfig, overrides: Sequence[Overri
                 worker = Worker(board, logged.parent if logged else None, local_uri)
                 if missing and not signals.requested():
                     launch(composer, config, worker, {n: members[n].overrides for n in missing}, on_progress)
+            lacks_timings = not _timed(members, ledger, folder, output.repeats, uses_slurm(config))
         finally:
             if logged:
                 patient = bool(logged.parent and sqlite_file(logged.uri))
                 seconds = 60 + _SECONDS_TO_LOG_A_JOB * len(members)
                 logged.failure = attempt(logged.uri, lambda: logged.settle(ledger, folder), patient, seconds)
-    return Swept(folder, members, [ledger.outcome(folder, job) for job in ledger.jobs], logged)
+    return Swept(folder, members, [ledger.outcome(folder, job) for job in ledger.jobs], logged, lacks_timings)
 
 
 def upload_sweep(folder: Path) -> Logged:
@@ -164,6 +173,14 @@ def _warn_of_older_results(ledger: Ledger, folder: Path, missing: Sequence[int])
             len(older),
             " It measured no gap, so its `solved` may be wrong: `workbench verify` gives the gap." * unchecked,
         )
+
+
+def _timed(members: Sequence[Member], ledger: Ledger, folder: Path, repeats: int, on_cluster: bool) -> bool:
+    """Time the jobs if that is asked for, and say whether nothing of it is left to do here."""
+    if repeats > 1 and on_cluster:
+        command = f"srun workbench compare {shlex.quote(str(folder))} --repeats {repeats}"
+        _log.warning("Jobs are timed in turn on one machine, which should not be the login node. Run `%s`.", command)
+    return repeats == 1 or on_cluster or (not signals.requested() and time_jobs(members, ledger, folder, repeats))
 
 
 def _open(logged: Logged, ledger: Ledger, on_cluster: bool) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 from workbench.errors import InputError
 from workbench.experiments.tracking.addresses import table_address
 from workbench.experiments.tracking.store import Store, sqlite_file
+from workbench.experiments.tracking.views import save_view
 
 DEFAULT_PORT = 5000
 
@@ -20,6 +21,11 @@ _Application = Callable[[Any, Any, Any], Awaitable[None]]  # in ASGI
 
 _LOOPBACK = "127.0.0.1"
 _CLOSING_SECONDS = 1  # for requests that are under way
+# At a browser's first visit the assistant's panel would open over the figures, beside a menu for language models.
+_PREFERENCES = b"""<script>
+localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] = "true";
+localStorage["mlflow.workflowType_v1"] = '"machine_learning"';
+</script>"""
 
 
 def listen(port: int | None) -> socket.socket:
@@ -51,7 +57,7 @@ def serve(store: Store, listener: socket.socket, announce: Callable[[str], None]
     # uvicorn raises the signal again when it has stopped, which these then absorb.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, server.handle_exit)
-    announce(table_address(f"http://{_LOOPBACK}:{listener.getsockname()[1]}", store.experiment_id))
+    announce(table_address(f"http://{_LOOPBACK}:{listener.getsockname()[1]}", store.experiment_id, save_view(store)))
     server.run([listener])
 
 
@@ -59,10 +65,17 @@ def _without_assistant(app: _Application) -> _Application:
     """MLflow's assistant calls language models and runs commands for anyone on this machine, and has no switch."""
 
     async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        async def send_with_preferences(message: dict[str, Any]) -> None:
+            if "headers" in message:
+                message["headers"] = [pair for pair in message["headers"] if pair[0].lower() != b"content-length"]
+            elif "body" in message:
+                message["body"] = message["body"].replace(b"</title>", b"</title>" + _PREFERENCES)
+            await send(message)
+
         if "/mlflow/assistant" in scope.get("path", ""):
             await send({"type": "http.response.start", "status": 404})
             await send({"type": "http.response.body"})
         else:
-            await app(scope, receive, send)
+            await app(scope, receive, send_with_preferences if scope.get("path") == "/" else send)
 
     return guarded

@@ -47,6 +47,8 @@ class Conclusion(NamedTuple):
     def of(cls, result: Result) -> "Conclusion":
         last = schema.series(result._trace[-1]) if result._trace else {"iteration": 0}
         last |= {name: getattr(result, name) for name in schema.FIGURES}
+        if not result.problem.horizon.is_point:
+            last |= {schema.HORIZON: result.control.times[-1].item()}
         if not math.isnan(result.gap):
             last |= {"gap": stored_gap(result.gap), schema.GAP_IS_BOUND: float(result.gap_is_bound)}
         return cls(result.status, result.message, last)

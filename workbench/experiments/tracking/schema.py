@@ -32,6 +32,7 @@ PROBLEM_DIGEST = "workbench.problem_digest"  # the same for runs on the same pro
 FINGERPRINT = "workbench.fingerprint"  # the same for runs with the same problem, settings and plugin versions
 PACKAGE = "package."  # followed by a kind; the package that the component comes from, and its version
 SOURCE = "workbench.source."  # followed by a kind; a digest of the file that defines the component
+TIMINGS = "workbench.timings"  # with `repeats`: `Timings` as JSON
 
 # Tags of the kind `sweep`.
 SWEPT = "workbench.swept"  # the keys that differ between the jobs, as a JSON list
@@ -53,6 +54,11 @@ FIGURES = (
     "stationarity",
 )
 GAP_IS_BOUND = "gap_is_bound"
+# What the solver chose beside the control: the horizon where it is free, and the metrics whose names begin so.
+HORIZON = "horizon"
+CHOSEN = ("unknowns.", "start.")
+
+PARAMETER = "problem.parameters."  # followed by the name of one of the problem's
 
 
 def series(row: Mapping[str, float]) -> dict[str, float]:
