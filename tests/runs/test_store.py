@@ -59,7 +59,7 @@ def test_files_that_the_release_wrote_to_the_old_place_are_fetched(cli, study):
     stray = logged()[0].info.run_id
     study.rename(study.with_name("second"))
     shutil.move(Path("mlruns", stray), study / "mlruns" / stray)
-    assert "files of 1 runs" in cli(*RUN).err
+    assert "files of 1 of its runs" in cli(*RUN).err
     assert (study / "mlruns" / stray / "artifacts/result.json").exists()
     shutil.rmtree(study)
     assert runs_with_curves() == 3

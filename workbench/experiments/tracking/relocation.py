@@ -35,7 +35,7 @@ def follow_move(file: Path) -> None:
                 # Version 0.1.0 went on writing to the old place.
                 fetched = sum(_fetch(move.old / run, move.new / run) for run in _left_behind(move))
                 _repoint(database, move)
-                note = f" The files of {fetched} runs were only there, and have been copied." if fetched else ""
+                note = f" The files of {fetched} of its runs were copied from there." if fetched else ""
                 _log.warning("This store has moved, so it now uses %s in place of %s.%s", move.new, move.old, note)
 
 
