@@ -23,6 +23,7 @@ class RemoteClerk:
 
     def __init__(self) -> None:
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        environment["OPENBLAS_NUM_THREADS"] = "1"  # It computes nothing, and new threads spin on the run's core.
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         self._process: Any = subprocess.Popen([sys.executable, "-P", "-m", _SERVICE], env=environment, **pipes)
         self._turn = threading.Lock()
