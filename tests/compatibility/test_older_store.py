@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from runs.driving import logged
-from workbench.experiments.comparison.selection import fetch_curves, select
+from runs.driving import logged, runs_with_files
 from workbench.experiments.tracking.store import StoreError, open_store
 
 
@@ -27,8 +26,7 @@ def _older_store(_among_the_files_of_the_release):
 
 def test_reading_leaves_it_as_it_is_and_finds_its_files(caplog):
     before, names = Path("mlflow.db").read_bytes(), set(Path().iterdir())
-    store = open_store(create=False)
-    assert len(fetch_curves(store, select(store, []).runs)) == 2
+    assert runs_with_files() == 2
     assert "older MLflow" in caplog.text
     assert (Path("mlflow.db").read_bytes(), set(Path().iterdir())) == (before, names)
 

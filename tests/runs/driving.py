@@ -8,6 +8,8 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.store import open_store
@@ -33,6 +35,13 @@ def summary(folder):
 def logged(kind=schema.RUN, uri=None):
     store = open_store(uri)
     return store.client.search_runs([store.experiment_id], f"tags.`{schema.KIND}` = '{kind}'")
+
+
+def runs_with_files():
+    """How many runs have their trace where the store says that it is, as `compare` and the dashboard ask it."""
+    store = open_store(create=False)
+    places = (urlparse(run.info.artifact_uri).path for run in store.client.search_runs([store.experiment_id]))
+    return sum(Path(url2pathname(place), "trace.csv").is_file() for place in places)
 
 
 def eventually(condition, seconds=120):

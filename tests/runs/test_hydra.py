@@ -73,6 +73,7 @@ def test_on_job_end_gets_the_same_in_parallel(noting):
     assert noting("s/seed=2")[:2] == ["COMPLETED", summary("s/seed=2")["cost"]]
 
 
+@pytest.mark.system
 def test_output_subdir_has_each_jobs_own_settings(cli):
     cli("run", "-m", "mass.yaml", "seed=1,2", "hydra.output_subdir=.hydra", "out=s", *BARE)
     assert [yaml.safe_load(Path(f"s/seed={n}/.hydra/config.yaml").read_text())["seed"] for n in (1, 2)] == [1, 2]

@@ -11,7 +11,10 @@ import pytest
 
 from runs.driving import TROUBLESOME, eventually, logged, spawned, started, summary, survivors, waiting
 
-pytestmark = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="One core gets no second process.")
+pytestmark = [
+    pytest.mark.system,
+    pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="One core gets no second process."),
+]
 HELD_UP = ["run", "mass.yaml", *TROUBLESOME, "line_search.after=1", "line_search.trouble=wait", "out=o", "plots=false"]
 
 
@@ -26,7 +29,6 @@ def test_the_run_is_logged_whole_by_a_process_that_never_imports_mlflow(store):
     assert "result.json" in {artifact.path for artifact in store.client.list_artifacts(run.info.run_id)}
 
 
-@pytest.mark.system
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_is_recorded_if_it_can_be_and_leaves_no_process(store, number):
     with spawned(*HELD_UP) as process:
@@ -38,7 +40,6 @@ def test_a_signal_is_recorded_if_it_can_be_and_leaves_no_process(store, number):
     assert [run.info.status for run in logged()] == ["RUNNING" if number == signal.SIGKILL else "KILLED"]
 
 
-@pytest.mark.system
 def test_the_death_of_the_second_process_costs_no_result(store):
     with spawned(*HELD_UP) as process:
         waiting()
@@ -49,7 +50,6 @@ def test_the_death_of_the_second_process_costs_no_result(store):
     assert "has died" in out and "workbench upload o" in out and summary("o")["status"] == "solved"
 
 
-@pytest.mark.system
 def test_its_failures_and_notices_reach_the_user_without_the_password(here, lay_store):
     with socket.socket() as refusing:
         refusing.bind(("127.0.0.1", 0))

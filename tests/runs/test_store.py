@@ -13,9 +13,8 @@ from pathlib import Path
 import pytest
 
 import workbench
-from runs.driving import logged
+from runs.driving import logged, runs_with_files
 from workbench.components.registry import registry
-from workbench.experiments.comparison.selection import fetch_curves, select
 from workbench.experiments.tracking.environment import ENVIRONMENT
 from workbench.experiments.tracking.store import StoreError, open_store
 
@@ -33,17 +32,12 @@ def study(here, lay_store, monkeypatch):
     return folder
 
 
-def runs_with_curves():
-    store = open_store(create=False)
-    return len(fetch_curves(store, select(store, []).runs))
-
-
 def test_a_renamed_store_keeps_its_files_and_takes_new_ones(cli, study):
     (first,) = logged()
     study.rename(study.with_name("second ?#"))
     status, out, err = cli("repeat", first.info.run_id, "plots=false")
     assert status == 0 and "the same" in out and err.count("has moved") == 1
-    assert runs_with_curves() == 2 and not study.exists()
+    assert runs_with_files() == 2 and not study.exists()
 
 
 def test_a_copy_of_a_store_leaves_the_original_alone(cli, study):
@@ -51,7 +45,7 @@ def test_a_copy_of_a_store_leaves_the_original_alone(cli, study):
     cli(*RUN)
     assert len(list(study.glob("mlruns/*"))) == 1
     shutil.rmtree(study)
-    assert runs_with_curves() == 2
+    assert runs_with_files() == 2
 
 
 def test_files_that_the_release_wrote_to_the_old_place_are_fetched(cli, study):
@@ -62,13 +56,13 @@ def test_files_that_the_release_wrote_to_the_old_place_are_fetched(cli, study):
     assert "files of 1 of its runs" in cli(*RUN).err
     assert (study / "mlruns" / stray / "artifacts/result.json").exists()
     shutil.rmtree(study)
-    assert runs_with_curves() == 3
+    assert runs_with_files() == 3
 
 
 def test_a_moved_store_that_cannot_be_written_is_read_whole(study, caplog):
     study.rename(study.with_name("archive"))
     Path("mlflow.db.lock").mkdir()  # Permissions would not stop root.
-    assert runs_with_curves() == 1 and "cannot be written" in caplog.text
+    assert runs_with_files() == 1 and "cannot be written" in caplog.text
 
 
 def test_artifacts_that_are_kept_apart_on_purpose_stay_there(cli, store, here):
@@ -79,6 +73,7 @@ def test_artifacts_that_are_kept_apart_on_purpose_stay_there(cli, store, here):
     assert len(list(here.glob("disk/mlruns/*"))) == 2 and not Path("mlruns").exists()
 
 
+@pytest.mark.system
 def test_a_plugin_file_moves_with_its_study(cli, study):
     shutil.copy(Path(__file__).with_name("troublesome.py"), "mine.py")
     sweep = ["run", "-m", "min_fuel", "plugins=mine.py", "line_search=troublesome", "out=s", "plots=false"]
