@@ -23,6 +23,8 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.results.verdict import judge
+from workbench.sequencing.form import PhasedForm
+from workbench.verification.phased import has_phases
 from workbench.verification.verifier import Verifier
 
 
@@ -70,7 +72,7 @@ class Run:
     def complete(self) -> Result:
         components, settings = self._plan.configuration.components, self._plan.configuration.settings
         try:
-            self.form = self._new_form(self._verifier, components, settings, self._plan.warm_start)
+            self.form = self._formed(components, settings)
             ending = descend(self.form, components, settings.stop, self.history)
             if ending.status is Status.LIMIT and self._verifier.best and self._verifier.best.is_solution:
                 ending = Ending(Status.SOLVED, f"{ending.reason} The search for a still better one had not ended.")
@@ -81,6 +83,14 @@ class Run:
         except DomainError as error:
             ending = Ending(Status.FAILED, str(error))
         return self.judged(ending)
+
+    def _formed(self, components: Components, settings: Settings) -> Form:
+        def new_form(verifier: Verifier, settings: Settings, warm_start: Control | None) -> Form:
+            return self._new_form(verifier, components, settings, warm_start)
+
+        if has_phases(self._plan.problem):
+            return PhasedForm(new_form, self._verifier, settings, self._plan.warm_start)
+        return new_form(self._verifier, settings, self._plan.warm_start)
 
     @np.errstate(all="ignore")
     def judged(self, ending: Ending, certified: bool = True) -> Result:

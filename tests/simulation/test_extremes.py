@@ -7,7 +7,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize_scalar
 
-from workbench.simulation.simulate import TOLERANCE, follow
+from workbench.simulation.journey import follow
+from workbench.simulation.simulate import TOLERANCE
 from workbench.simulation.stepper import Pieces
 
 # x = t²/2 and y = t, which the integrator crosses in a single step.

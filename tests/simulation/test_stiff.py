@@ -9,8 +9,9 @@ from scipy.linalg import block_diag, expm
 
 import workbench
 from workbench.descent.settings import Stop
+from workbench.simulation.journey import follow
 from workbench.simulation.march import FINISHED, NOT_FINITE, TOO_STIFF
-from workbench.simulation.simulate import TOLERANCE, follow, simulate
+from workbench.simulation.simulate import TOLERANCE, simulate
 from workbench.simulation.stepper import Pieces
 
 LAG = "horizon: 1\ndynamics: {x: 1e7*(u - x), y: x}\ncontrols: {u: free}\nstart: {x: 0, y: 0}\ncost: {running: x^2}\n"

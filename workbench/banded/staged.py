@@ -24,7 +24,7 @@ def solve_staged(qp: Programme, start: SolverStart) -> ProgrammeSolution:
     total, entries = _pack_variables(qp, counts, columns, hessians, maps, work[6:])
     stage, origin, first, column = (np.empty(size, np.int64) for size in (total, total, total + 1, entries))
     sparse, rows = (stage, first, column, np.empty(entries)), np.zeros((total, ROW_COLUMNS))
-    _list_rows(qp, duals, counts, columns, sparse, origin, rows)
+    rows = rows[: _list_rows(qp, duals, counts, columns, sparse, origin, rows)]
     packed = Packed(hessians, work[6], maps, work[7], counts, work[8], work[9], sparse, rows)
     converged, iterations, proximal = minimise(
         packed, proximal, bool(qp.brittle.any()), barrier, tolerance, work, factors
@@ -80,8 +80,8 @@ def _pack_variables(
 @kernel
 def _list_rows(
     qp: Programme, duals: Floats, counts: Ints, columns: Ints, sparse: Sparse, origin: Ints, rows: Floats
-) -> None:
-    """A row's origin is one more than its place in the limits, and negative for a lowest value."""
+) -> int:
+    """Returns their number. A row's origin is one more than its place in the limits, negative for a lowest value."""
     general, limits, sizes, (stages, width) = qp.rows, qp.limits, qp.sizes, qp.live.shape
     stage, first, column, entry = sparse
     row = n = 0
@@ -102,8 +102,10 @@ def _list_rows(
                 rows[row, OFFSET] = constant - high if sign > 0 else low - constant
                 rows[row, FLOOR], rows[row, WEIGHT] = -price if low == high else 0.0, price
                 rows[row, MASS], rows[row, DUAL] = limits[k, r, SHARE], sign * duals[k, r]
-                row += 1
+                # One that reads nothing and holds, as a constraint does outside its time, has no interior.
+                row += n > first[row] or not low <= constant <= high
     first[row] = n
+    return row
 
 
 @kernel

@@ -38,6 +38,8 @@ def partial(node: Node, position: int) -> Node:
         return first if position else last
     if node.op is Op.DIV:
         return -node / last if position else 1 / last
+    if node.op is Op.ATAN2:
+        return (-first if position else last) * apply(Op.INVERSE, first * first + last * last)
     if node.op is not Op.POW:
         return _UNARY[node.op](node, first)
     if position:

@@ -14,7 +14,7 @@ from workbench.arrays import Floats
 
 
 class Op(IntEnum):
-    """What a node computes. Those from ADD to MAX take two arguments, the later ones one."""
+    """What a node computes. Those from ADD to MAX, and ATAN2, take two arguments; the others take one."""
 
     CONSTANT = 0
     SYMBOL = 1
@@ -39,9 +39,10 @@ class Op(IntEnum):
     EXP = 20
     LOG = 21
     SQRT = 22
-    # The last two are not continuous; they only occur inside derivatives and measured inputs.
+    # The last three are not continuous.
     INVERSE = 23  # 1/x, and 0 at 0
     LOOKUP = 24  # a `Steps` function
+    ATAN2 = 25
 
 
 KINKS = frozenset({Op.ABS, Op.MIN, Op.MAX})
@@ -56,6 +57,7 @@ _ON_NUMBERS: dict[Op, Callable[..., float]] = {
     Op.MAX: lambda x, y: max(x, y) if y == y else y,
     Op.NEG: operator.neg,
     Op.ABS: abs,
+    Op.ATAN2: math.atan2,
     Op.INVERSE: lambda x: 1 / x if x else 0.0,
     **{op: getattr(math, op.name.lower()) for op in Op if Op.SIN <= op <= Op.SQRT},
 }
@@ -68,6 +70,7 @@ class Steps:
     breaks: Floats
     values: Floats
     is_jump: bool = False  # of the formula that reads it; otherwise it only holds a continuous one's coefficients
+    surface: str = ""  # in the unit step of sign, step and where: its argument as it was written
 
 
 class Node:

@@ -27,6 +27,7 @@ _ON_NUMBERS: dict[Op, Callable[..., float]] = {
     Op.MAX: np.maximum,
     Op.NEG: operator.neg,
     Op.ABS: abs,
+    Op.ATAN2: np.arctan2,
     **{op: getattr(np, op.name.lower()) for op in Op if Op.SIN <= op <= Op.SQRT},
 }
 _DOMAINS = {Op.LOG: (0.0, math.inf), Op.SQRT: (0.0, math.inf), Op.ASIN: (-1.0, 1.0), Op.ACOS: (-1.0, 1.0)}
@@ -37,8 +38,10 @@ def ranges(order: Sequence[Node], known: Mapping[Node, Range]) -> dict[Node, Ran
     found: dict[Node, Range] = {}
     with np.errstate(all="ignore"):
         for node in order:
-            if not node.args:
-                found[node] = (node.payload, node.payload) if node.op is Op.CONSTANT else known.get(node, ANY)
+            if node.op is Op.CONSTANT:
+                found[node] = node.payload, node.payload
+            elif node in known or not node.args:
+                found[node] = known.get(node, ANY)
             elif node.op is Op.LOOKUP:
                 found[node] = _looked_up(node, found[node.args[0]])
             else:
@@ -82,6 +85,8 @@ def _between_extremes(op: Op, args: list[Range]) -> Range:
     (low, high), last = args[0], args[-1]
     if op in (Op.SIN, Op.COS):
         return -1.0, 1.0
+    if op is Op.ATAN2:
+        return -math.pi, math.pi
     has_pole = op is Op.TAN or (op is Op.DIV and last[0] <= 0 <= last[1])
     if has_pole or (op is Op.POW and low <= 0 and not 0 < last[0] == last[1]):
         return ANY

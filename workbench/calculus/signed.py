@@ -36,14 +36,14 @@ def with_signed_kinks(formulas: Sequence[Node], variables: Sequence[Node] | None
             new[node] = rebuild(node, args)
             continue
         switch = args[0] if node.op is Op.ABS else args[0] - args[1]
-        direction, length = _direction(switch)
+        direction, length = direction_of(switch)
         if direction not in known:
             signed.switches.append(switch)
             signed.true_switches.append(switching_function(node))
             signed.sides.append(symbol(f"<side {len(known)}>"))
             signed.excesses.append(symbol(f"<excess {len(known)}>"))
             known[direction] = (signed.sides[-1] * switch + signed.excesses[-1], length)
-        magnitude = length / known[direction][1] * known[direction][0]
+        magnitude = abs(length / known[direction][1]) * known[direction][0]
         if node.op is Op.ABS:
             new[node] = magnitude
         elif node.op is Op.MAX:
@@ -54,8 +54,8 @@ def with_signed_kinks(formulas: Sequence[Node], variables: Sequence[Node] | None
     return signed
 
 
-def _direction(formula: Node) -> tuple[Hashable, float]:
-    """A key that is the same for all multiples of a sum, and the size of this multiple."""
+def direction_of(formula: Node) -> tuple[Hashable, float]:
+    """A key that is the same for all multiples of a sum, and this multiple's factor."""
     terms: dict[Node, float] = {}
     pending = [(formula, 1.0)]
     for _ in range(_MOST_TERMS):
@@ -80,4 +80,4 @@ def _direction(formula: Node) -> tuple[Hashable, float]:
         return formula, 1.0
     length = max(map(abs, terms.values()))
     lead = math.copysign(length, terms[min(terms, key=id)])
-    return frozenset((term, f"{factor / lead:.12e}") for term, factor in terms.items()), length
+    return frozenset((term, f"{factor / lead:.12e}") for term, factor in terms.items()), lead

@@ -7,13 +7,14 @@ from workbench.reading.spelling import NAME, NUMBER, quoted
 
 DECIMAL_COMMA = "Write decimals with a point, as in 0.5, and thousands without a separator."
 TABLE_ARGUMENTS = "A table of two columns takes one, and a grid or a table of three columns two. Check its 'columns'."
-CONTINUITY = (
-    "The method needs continuous formulas: build them from abs, min and max, and replace a switch such as sign(v) "
-    "by the steep ramp clip(v/slip, -1, 1) with a small slip."
+JUMPS = "For a jump, write sign(s), step(s) or where(a > b, then, otherwise)."
+PEAK = (
+    "For the peak of x over time, add an unknown and a constraint: 'unknowns: {peak: free}', '- x <= peak', and "
+    "'final: peak' in the cost."
 )
 
-_JUMPS = {"sign", "sgn", "signum", "copysign", "heaviside", "step", "floor", "ceil", "round", "mod", "fmod"}
-_CONDITIONS = {"if", "else", "ifelse", "if_else", "where", "piecewise", "and", "or", "not"}
+_ROUNDINGS = {"floor", "ceil", "round", "mod", "fmod"}
+_CONDITIONS = {"if", "else", "ifelse", "if_else", "piecewise", "and", "or", "not"}
 _COMPARISONS = {"<", ">", "<=", ">=", "==", "!=", "=", "?", "≠"}
 _OTHER_SPELLINGS = {
     "ln": "log(x)",
@@ -22,6 +23,10 @@ _OTHER_SPELLINGS = {
     "e": "exp(1), or exp(x) for e^x",
     "pow": "x^y",
     "hypot": "sqrt(x^2 + y^2)",
+    **dict.fromkeys(["sgn", "signum"], "sign(x)"),
+    "copysign": "abs(x)*sign(y)",
+    "heaviside": "step(x)",
+    "arctan2": "atan2(y, x)",
     "relu": "max(x, 0)",
     "sat": "clip(x, low, high)",
     "clamp": "clip(x, low, high)",
@@ -44,8 +49,8 @@ _BY_SIGN = {
 def unknown_name(name: str, known: Iterable[str], kind: str) -> tuple[str, str]:
     """The cause and the remedy for a name that stands for nothing."""
     word = name.lower()
-    if word in _JUMPS or word in _CONDITIONS:
-        return f"'{name}' is not continuous", CONTINUITY
+    if word in _ROUNDINGS or word in _CONDITIONS:
+        return f"There is no '{name}' here", f"{JUMPS} For many jumps, use a table with 'between: steps'."
     if word == "nan":
         return "NaN is not a number", "Give a finite value."
     if word == "integral":
@@ -58,7 +63,7 @@ def misplaced(previous: str, token: str) -> tuple[str, str]:
     """The cause and the remedy for `token` after `previous`. An empty token is an end of the text."""
     after_value = _is_value(previous) or previous == ")"
     if token in _COMPARISONS or token in _CONDITIONS:
-        return f"A condition ('{token}') is not continuous", CONTINUITY
+        return f"A condition ('{token}') is no value", JUMPS
     if not token and after_value:
         return "A bracket is never closed", "Add the ')' that is missing."
     if not token:

@@ -15,9 +15,8 @@ _BLOCK = 128
 
 # Plain integers, which numba reads as compile-time constants.
 _ADD, _SUB, _MUL, _DIV, _POW, _MIN, _MAX, _NEG, _ABS = range(Op.ADD, Op.ABS + 1)
-_SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN, _SINH, _COSH, _TANH, _EXP, _LOG, _SQRT, _INVERSE, _LOOKUP = range(
-    Op.SIN, Op.LOOKUP + 1
-)
+_SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN, _SINH, _COSH, _TANH, _EXP, _LOG, _SQRT = range(Op.SIN, Op.SQRT + 1)
+_INVERSE, _LOOKUP, _ATAN2 = range(Op.INVERSE, Op.ATAN2 + 1)
 
 
 class Tape(NamedTuple):
@@ -118,6 +117,8 @@ def _function(op: int, x: float, y: float) -> float:
         return math.log(x)
     if op == _SQRT:
         return math.sqrt(x)
+    if op == _ATAN2:
+        return math.atan2(x, y)
     return 1 / x if x != 0 else 0.0
 
 

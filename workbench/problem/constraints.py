@@ -2,9 +2,11 @@
 
 import math
 import re
+from enum import Enum, auto
 from itertools import accumulate
 
-from workbench.calculus.graph import Node, Op
+from workbench.calculus.graph import ONE, Node, Op
+from workbench.calculus.switches import gated
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import Constraint, Interval
@@ -19,34 +21,61 @@ _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 _INTEGRAL = re.compile(r"integral ?\((.*)\)")
 
 
-def single_relations(section: Entry) -> list[Entry]:
+class Kind(Enum):
+    PATH = auto()
+    INTEGRAL = auto()
+    POINT = auto()
+
+
+def single_relations(section: Entry, scope: Scope) -> list[Entry]:
     """The constraints with one relation each and any integral on the left: `0 <= x <= 5` is `x >= 0` and `x <= 5`."""
     entries = section.value or []
     if not isinstance(entries, list):
         raise section.unexpected("a list: each constraint on its own line, after a dash and a space")
-    relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry)]
+    relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry, scope)]
     limits.require_at_most(limits.CONSTRAINTS, len(relations), "constraints", section)
     return relations
 
 
-def _split(entry: Entry) -> list[str]:
-    text = plain(entry.text(_EXAMPLE))
-    parts = _RELATION.split(text)
+def _split(entry: Entry, scope: Scope) -> list[str]:
+    text, condition = _parted(plain(entry.text(_EXAMPLE)), scope)
+    parts = _sides(text)
     sides, relations = parts[::2], [_RELATIONS.get(relation, "") for relation in parts[1::2]]
-    if not all(sides) or not all(relations) or not 1 <= len(relations) <= 2:
-        raise entry.error(f"{quoted(text)} is not one comparison by <=, >= or ==. Write {_EXAMPLE}.")
-    if not all(map(_is_balanced, sides)):
+    if not all(map(_is_balanced, sides)) or (not relations and _RELATION.search(text)):
         raise entry.error(
             f"A bracket in {quoted(text)} is not closed on its own side of the comparison. Check the brackets, "
             "and keep comparisons out of functions."
         )
+    if not all(sides) or not all(relations) or not 1 <= len(relations) <= 2:
+        raise entry.error(f"{quoted(text)} is not one comparison by <=, >= or ==. Write {_EXAMPLE}.")
     if len(relations) == 2 and not relations[0] == relations[1] != "==":
         raise entry.error(f"The signs in {quoted(text)} do not point one way. Write 'low <= formula <= high'.")
     mirrored = f"{sides[1]} {_MIRRORED[relations[0]]} {sides[0]}"
     if len(relations) == 2:
-        return [mirrored, f"{sides[1]} {relations[1]} {sides[2]}"]
-    integral_on_right = _integrand(sides[1]) is not None and _integrand(sides[0]) is None
-    return [mirrored if integral_on_right else f"{sides[0]} {relations[0]} {sides[1]}"]
+        single = [mirrored, f"{sides[1]} {relations[1]} {sides[2]}"]
+    else:
+        integral_on_right = _integrand(sides[1]) is not None and _integrand(sides[0]) is None
+        single = [mirrored if integral_on_right else f"{sides[0]} {relations[0]} {sides[1]}"]
+    return [f"{each} while {condition}" if condition else each for each in single]
+
+
+def _parted(text: str, scope: Scope) -> tuple[str, str]:
+    """The comparison, and the condition under which it must hold."""
+    comparison, _, condition = (text, "", "") if scope.is_declared("while") else text.partition(" while ")
+    return comparison, condition
+
+
+def _sides(text: str) -> list[str]:
+    """The sides with the signs between them. Those inside a bracket belong to a `where`."""
+    parts, depth, begin, counted = [], 0, 0, 0
+    for sign in _RELATION.finditer(text):
+        depth, counted = (
+            depth + text.count("(", counted, sign.start()) - text.count(")", counted, sign.start()),
+            sign.start(),
+        )
+        if depth <= 0:
+            parts, begin = [*parts, text[begin : sign.start()], sign[1]], sign.end()
+    return [*parts, text[begin:]]
 
 
 def _is_balanced(text: str) -> bool:
@@ -59,26 +88,54 @@ def _integrand(side: str) -> str | None:
     return call[1] if call and _is_balanced(call[1]) else None
 
 
-def is_integral(entry: Entry) -> bool:
-    return _integrand(_RELATION.split(entry.text())[0]) is not None
-
-
-def read_constraint(entry: Entry, scope: Scope) -> Constraint:
+def read_constraint(entry: Entry, scope: Scope) -> tuple[Kind, Constraint]:
     """The constraint of one of the `single_relations`. A constant side becomes the allowed interval."""
-    left_text, relation, right_text = _RELATION.split(entry.text())
+    comparison, condition = _parted(entry.text(), scope)
+    left_text, relation, right_text = _sides(comparison)
     integrand = _integrand(left_text)
     left = scope.formula(entry.holding(left_text if integrand is None else integrand))
-    right = scope.formula(entry.holding(right_text))
-    if right.op is Op.CONSTANT:
-        return _bounded(entry, left, relation, right.payload)
+    right, on = scope.formula(entry.holding(right_text)), _window(entry, condition, scope)
     if integrand is not None:
+        if right.op is Op.CONSTANT:
+            return Kind.INTEGRAL, _bounded(entry, gated(on, left), relation, right.payload)
+        if scope.kinds_in(right) <= {"unknown", "horizon"}:
+            return Kind.INTEGRAL, _bounded(entry, gated(on, left) - right / scope.horizon, relation, 0.0)
         raise entry.error(
             f"The limit of an integral must be a constant, and {quoted(right_text)} is not. "
-            "Move it inside: integral(u) <= 2*T is integral(u - 2) <= 0."
+            "Write it with numbers, parameters, unknowns and T."
         )
-    if left.op is Op.CONSTANT:
-        return _bounded(entry, right, _MIRRORED[relation], left.payload)
-    return _bounded(entry, left - right, relation, 0.0)
+    if right.op is Op.CONSTANT:
+        constraint = _bounded(entry, left, relation, right.payload)
+    elif left.op is Op.CONSTANT:
+        constraint = _bounded(entry, right, _MIRRORED[relation], left.payload)
+    else:
+        constraint = _bounded(entry, left - right, relation, 0.0)
+    kinds = scope.kinds_in(constraint.formula)
+    if "reading" in kinds and condition:
+        raise entry.error(f"{quoted(comparison)} is a condition at a time, and takes no 'while'. Remove that.")
+    if "reading" in kinds or ("unknown" in kinds and kinds <= {"unknown", "horizon"} and not condition):
+        return Kind.POINT, constraint
+    return Kind.PATH, within(on, constraint) if condition else constraint
+
+
+def within(on: Node, constraint: Constraint) -> Constraint:
+    """The constraint, with one limit or an equality, only where `on` is 1."""
+    if constraint.allowed.is_free:
+        return constraint
+    limit, (low, high) = next(filter(math.isfinite, constraint.allowed)), constraint.allowed
+    return Constraint(constraint.text, gated(on, constraint.formula - limit), Interval(low - limit, high - limit))
+
+
+def _window(entry: Entry, condition: str, scope: Scope) -> Node:
+    if not condition:
+        return ONE
+    on = scope.condition(entry.holding(condition))
+    if not scope.is_timed(on):
+        raise entry.error(
+            f"After 'while', {quoted(condition)} may read only t, T, parameters and unknowns. Make the time at which "
+            "it begins an unknown t1, add a condition such as 'x(t1) == 5', and write 'while t >= t1'."
+        )
+    return on
 
 
 def _bounded(entry: Entry, formula: Node, relation: str, limit: float) -> Constraint:

@@ -1,6 +1,8 @@
 """A control as a function of time, exactly as `control.csv` states it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +12,22 @@ from workbench.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """Linear between rows; a repeated time marks a jump. `times` is (rows,) and `values` is (rows, controls)."""
+    """Linear between rows; a repeated time marks a jump. `times` is (rows,) and `values` is (rows, controls).
+
+    `unknowns` and `start` hold the values that go with it, where the problem leaves those to be chosen.
+    """
 
     names: tuple[str, ...]
     times: Floats
     values: Floats
+    unknowns: Mapping[str, float] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+    # Times and states, (points, 1 + states), that a descent from this control should start at.
+    _path: Floats | None = field(default=None, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A control that an earlier version pickled lacks these.
+        vars(self).update({"unknowns": {}, "start": {}} | state)
 
     def __call__(self, time: ArrayLike) -> Floats:
         """The controls at `time`, along a new last axis. At a jump, the value after it."""

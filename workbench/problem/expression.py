@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from workbench.calculus.parser import UNARY_FUNCTIONS
-from workbench.calculus.slips import CONTINUITY
+from workbench.calculus.slips import JUMPS
 from workbench.errors import InputError
 from workbench.problem.printer import Printer
 from workbench.reading.spelling import is_name, plain, quoted
@@ -97,7 +97,7 @@ class Expression:
         raise SymbolError(
             f"'{self}' is neither true nor false, since a symbol has no value yet. For Python's max, min or an if, "
             "write workbench.maximum(a, b), workbench.minimum(a, b) or abs(a). Give 0 <= x <= 5 as two constraints, "
-            f"and compare a plain NumPy array element by element. {CONTINUITY}"
+            f"and compare a plain NumPy array element by element. {JUMPS}"
         )
 
     def __float__(self) -> NoReturn:
@@ -110,7 +110,7 @@ class Expression:
         raise SymbolError("In Python ^ is not a power. Write x**2.")
 
     def __round__(self, *_: object) -> NoReturn:
-        raise SymbolError(f"Rounding and remainders are not continuous. {CONTINUITY}")
+        raise SymbolError(f"Rounding and remainders are not continuous. {JUMPS}")
 
     __rxor__ = __xor__
     __floor__ = __ceil__ = __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = __round__
@@ -158,7 +158,7 @@ def combine(head: str, *operands: object, table: Any = None) -> Expression:
     expressions = tuple(map(as_expression, operands))
     for expression in expressions:
         if expression.head in RELATIONS:
-            raise SymbolError(f"The comparison '{expression}' is not continuous. {CONTINUITY}")
+            raise SymbolError(f"The comparison '{expression}' is not continuous. {JUMPS}")
     return Expression(head, expressions, table)
 
 
@@ -197,7 +197,7 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options:
     if name in _BY_NUMPY_NAME:
         ufunc = np.frompyfunc(_BY_NUMPY_NAME[name], ufunc.nin, 1)
     elif name not in _ARITHMETIC | _PRODUCTS:
-        raise SymbolError(f"numpy.{name} does not take symbols. {CONTINUITY}")
+        raise SymbolError(f"numpy.{name} does not take symbols. {JUMPS}")
     if outputs := options.get("out"):
         if outputs[0].dtype != object:
             raise SymbolError("An array of numbers cannot take symbols. Write a = a + x, or give it dtype=object.")

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Mapping
 
-from workbench.calculus.graph import Node, Op, constant, substitute
+from workbench.calculus.graph import Node, Op, constant, substitute, symbol, symbols_in
 from workbench.calculus.parser import CONSTANTS, FUNCTIONS, Function, UnknownNameError, parse
 from workbench.calculus.slips import DECIMAL_COMMA
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
-from workbench.problem.model import HORIZON, TIME, Interval
+from workbench.problem.model import HORIZON, TIME, Interval, Reading
 from workbench.reading.spelling import is_name, plain, quoted
 
 _RESERVED = {
@@ -28,6 +28,9 @@ class Scope:
     def __init__(self) -> None:
         self.values: dict[str, Node] = {"t": TIME, "T": HORIZON}
         self.functions: dict[str, Function] = {}
+        self.horizon = HORIZON
+        self.readings: dict[Node, Reading] = {}
+        self._times: dict[Node, int] = {}  # that states are read at, each with its number
         self._declared: dict[str, tuple[str, Entry]] = {}
         # For each node so far: its operations with shared parts written out.
         self._sizes: dict[Node, int] = {}
@@ -48,19 +51,70 @@ class Scope:
             self._declared[name] = kind, entry
             self.values.pop(name, None)
 
-    def settle_horizon(self, horizon: Interval) -> None:
-        """Put a fixed horizon's value in place of `HORIZON`. A free one needs the name T for itself."""
-        if not horizon.is_point and "T" in self._declared:
+    def settle_horizon(self, horizon: Interval, is_tied: bool) -> None:
+        """Put a fixed horizon's value in place of `HORIZON`. A free one needs the name T, unless a formula ties it."""
+        if not horizon.is_point and not is_tied and "T" in self._declared:
             kind, entry = self._declared["T"]
             raise entry.error(f"'T' is the free horizon and cannot also be a {kind}. Rename it, or fix the horizon.")
         if horizon.is_point:
+            self.horizon = constant(horizon.low)
             fixed = substitute(list(self.values.values()), {HORIZON: constant(horizon.low)})
             self.values = dict(zip(self.values, fixed, strict=True))
+            for key, reading in self.readings.items():
+                self.readings[key] = reading._replace(
+                    time=substitute([reading.time], {HORIZON: constant(horizon.low)})[0]
+                )
 
-    def formula(self, entry: Entry) -> Node:
+    def is_declared(self, name: str) -> bool:
+        return name in self._declared
+
+    def kinds_in(self, formula: Node) -> set[str]:
+        """What it reads: "state", "control", "unknown", "rate", "reading", "time" and "horizon"."""
+        return set(map(self._kind_of, symbols_in([formula])))
+
+    def is_timed(self, formula: Node) -> bool:
+        return self.kinds_in(formula) <= {"time", "horizon", "unknown"}
+
+    def at_time(self, name: str, time: Node) -> Node | None:
+        """A state or a definition at a time."""
+        if name not in self._declared or self._declared[name][0] not in ("state", "control", "definition"):
+            return None
+        value = self.values[name]
+        if time is TIME:
+            return value
+        if not self.kinds_in(time) <= {"horizon", "unknown"}:
+            raise InputError(
+                f"{name}(...) reads {name} at a time, which is made of numbers, parameters, unknowns and T",
+                f"There are no delays. For a product, write {name}*(...).",
+            )
+        if not self.kinds_in(value).isdisjoint({"control", "rate"}):
+            raise InputError(
+                f"'{name}' {'is' if value.op is Op.SYMBOL else 'reads'} a control, which has no value at one time",
+                "Make the control a state, with its rate as the new control; or limit it over a stretch, as in "
+                "'u <= 0 while t <= 1'.",
+            )
+        states = [leaf for leaf in symbols_in([value]) if self._kind_of(leaf) == "state"]
+        return substitute([value], {TIME: time} | {state: self.reading(state.payload, time) for state in states})[0]
+
+    def reading(self, state: str, time: Node) -> Node:
+        key = symbol(f"<{state} at {self._times.setdefault(time, len(self._times))}>")
+        when = f"{time.payload:.12g}" if time.op is Op.CONSTANT else "T" if time is HORIZON else time.payload or "..."
+        self.readings.setdefault(key, Reading(state, time, f"{state}({when if isinstance(when, str) else '...'})"))
+        return key
+
+    def _kind_of(self, leaf: Node) -> str:
+        if leaf.payload in self._declared:
+            return self._declared[leaf.payload][0]
+        return {TIME: "time", HORIZON: "horizon"}.get(leaf, "reading" if leaf in self.readings else "rate")
+
+    def condition(self, entry: Entry) -> Node:
+        """1 where it holds, and else 0."""
+        return self.formula(entry, is_condition=True)
+
+    def formula(self, entry: Entry, *, is_condition: bool = False) -> Node:
         text = formula_text(entry)
         try:
-            node = parse(text, self.values, self.functions)
+            node = parse(text, self.values, self.functions, self, is_condition=is_condition)
         except UnknownNameError as error:
             raise entry.error(self._why_unknown(error, entry)) from None
         except InputError as error:

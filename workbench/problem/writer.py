@@ -45,16 +45,23 @@ def problem_text(
         f"horizon: {_interval(horizon)}",
         *formulas("parameters"),
         *section("measured", measured),
+        *intervals("unknowns"),
         *formulas("define"),
         *formulas("dynamics"),
         *(intervals("controls") or ["controls: {}"]),
-        *formulas("start"),
+        *intervals("start"),
         *intervals("end"),
+        *section("jumps", {time: _changes(entry) for time, entry in named["jumps"].items()}),
         *formulas("cost"),
         *(["constraints:", *(f"  - {_scalar(entry.text())}" for entry in relations)] if relations else []),
         *formulas("guess"),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _changes(jump: Entry) -> str:
+    values = (f"{_scalar(state)}: {_value(entry, in_brackets=True)}" for state, entry in jump.by_name("").items())
+    return f"{{{', '.join(values)}}}"
 
 
 def _measured(entry: Entry, copy: Copy | None) -> str:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from workbench.results.folder import save_result
 from workbench.results.record import Record
+from workbench.simulation.pinning import start_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +30,16 @@ class Result(Record):
     `seconds` leaves out `compile_seconds` and includes `check_seconds`, the time spent on gaps.
     `config` holds the components and every setting.
     """
+
+    @property
+    def unknowns(self) -> dict[str, float]:
+        """The value that was chosen for each."""
+        return dict(self.control.unknowns)
+
+    @property
+    def start(self) -> dict[str, float]:
+        """Every state at t = 0, whether it was given or chosen."""
+        return dict(zip(self.problem.states, start_of(self.problem, self.control), strict=True))
 
     @cached_property
     def trace(self) -> pd.DataFrame:

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.calculus.graph import symbol
 from workbench.descent.form import Certificate, Outcome
 from workbench.descent.history import History
 from workbench.descent.settings import Stop
 from workbench.descent.status import Ending, Status
+from workbench.phases.nominal import nominal_values
 from workbench.problem.control import Control
-from workbench.problem.model import Problem
+from workbench.problem.model import HORIZON, Problem
 from workbench.results.result import Result
-from workbench.simulation.scales import scales_of
 from workbench.simulation.simulate import Simulation, simulate
 from workbench.verification.gap import Gap
 from workbench.verification.shortfall import shortfall_of
@@ -140,8 +141,9 @@ def _shortfall(stop: Stop, simulation: Simulation) -> str:
 
 
 def _idle_control(problem: Problem) -> Control:
-    values = np.array([[bound.nearest(0.0) for bound in problem.bounds]] * 2)
-    return Control(problem.controls, np.array([0.0, scales_of(problem).time]), values)
+    values, chosen = np.array([[bound.nearest(0.0) for bound in problem.bounds]] * 2), nominal_values(problem)
+    unknowns = {name: chosen[symbol(name)] for name in problem.unknowns}
+    return Control(problem.controls, np.array([0.0, chosen[HORIZON]]), values, unknowns)
 
 
 def _trajectory(problem: Problem, simulation: Simulation, certificate: Certificate | None) -> dict[str, Floats]:

@@ -84,6 +84,10 @@ def _operated(node: Node, first: Bounds, last: Bounds) -> Bounds:
         case Op.TAN:
             has_pole = _holds(first, np.pi / 2, np.pi)
             return np.where(has_pole, -np.inf, np.tan(low)), np.where(has_pole, np.inf, np.tan(high))
+        case Op.ATAN2:
+            angles = np.array(np.broadcast_arrays(*(np.arctan2(y, x) for y in first for x in last)))
+            is_cut = (low <= 0) & (high >= 0) & (last[0] <= 0)
+            return np.where(is_cut, -np.pi, angles.min(axis=0)), np.where(is_cut, np.pi, angles.max(axis=0))
         case Op.LOOKUP:
             return _looked_up(node.payload, first)
     return _RISING[node.op](low), _RISING[node.op](high)

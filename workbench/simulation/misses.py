@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.calculus.tape import record
 from workbench.problem.model import Interval, Problem
 from workbench.simulation.scales import scales_of
 from workbench.simulation.stepper import Passage
@@ -16,6 +17,8 @@ from workbench.simulation.stepper import Passage
 _LEAST_TRAVEL = 1e-2
 # No control can place a value more finely than this many units of its last digit.
 _ULPS = 8
+# How far a condition at a time travels is seen from moving the states by this share of their range.
+_NUDGE = 0.01
 
 
 class Tolerances(Protocol):
@@ -46,7 +49,7 @@ class Miss(NamedTuple):
 def endpoint_misses(problem: Problem, trajectory: Floats, doubts: Floats) -> Iterator[Miss]:
     """`trajectory` is (points, variables), and `doubts` says how far each of its last values may be off."""
     ranges, typical = np.ptp(trajectory, axis=0).tolist(), scales_of(problem).states.tolist()
-    for i, (name, start, target) in enumerate(zip(problem.states, problem.start, problem.end, strict=True)):
+    for i, (name, start, target) in enumerate(zip(problem.states, trajectory[0].tolist(), problem.end, strict=False)):
         if not target.is_free:
             last = float(trajectory[-1, i])
             size, distance = max(1.0, abs(target.nearest(last))), _distance(last, target)
@@ -56,6 +59,32 @@ def endpoint_misses(problem: Problem, trajectory: Floats, doubts: Floats) -> Ite
             doubt, rounding = _doubt(last, float(doubts[i]), target), _rounding(start, last)
             travel = max(way, typical[i] * (_LEAST_TRAVEL if _distance(start, target) else 1.0))
             yield Miss("endpoint", text, *(figure / size for figure in (distance, doubt, travel, rounding)))
+
+
+def point_misses(problem: Problem, readings: Floats, doubts: Floats, trajectory: Floats) -> Iterator[Miss]:
+    """Of a pinned problem, in the units that each condition is written in. `doubts` are those of the `readings`."""
+    horizon = problem.horizon.low
+    timed = [(each.text, each.time) for each in problem._readings.values()]
+    for text, time in timed + [(f"the jump at {jump.text}", jump.time) for jump in problem._jumps]:
+        if (outside := _distance(time.payload, Interval(0.0, horizon))) > _ULPS * math.ulp(horizon):
+            yield Miss("endpoint", f"{text} lies {outside:.3g} outside the horizon", outside, 0.0)
+    if not problem.point_constraints:
+        return
+    states = [problem.states.index(reading.state) for reading in problem._readings.values()]
+    ranges = np.maximum(np.ptp(trajectory, axis=0)[states], _LEAST_TRAVEL * scales_of(problem).states[states])
+    tape = record([constraint.formula for constraint in problem.point_constraints], list(problem._readings))
+    # Unequal shares, so that a difference of two readings moves too.
+    shares = np.cos(np.outer([1.0, 2.7], np.arange(len(readings)) + 1.0))
+    moves = np.vstack([0 * ranges, _NUDGE * shares * ranges, shares * doubts, _ULPS * shares * np.spacing(readings)])
+    values = tape(np.ascontiguousarray((readings + moves).T))
+    changes = np.nan_to_num(np.abs(values[:, 1:] - values[:, :1]), nan=math.inf).reshape(-1, 3, 2).max(axis=2)
+    for constraint, value, (travel, doubt, rounding) in zip(
+        problem.point_constraints, values[:, 0].tolist(), changes.tolist(), strict=True
+    ):
+        error = _distance(value, constraint.allowed) if math.isfinite(value) else math.inf
+        way = travel / _NUDGE or 1.0
+        text = f"{constraint.text} is missed by {error:.3g}{_beside(way)}"
+        yield Miss("endpoint", text, error, _doubt(value, doubt, constraint.allowed), way, rounding)
 
 
 def path_misses(problem: Problem, times: Floats, passage: Passage, doubts: Floats) -> Iterator[Miss]:

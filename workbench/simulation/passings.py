@@ -1,5 +1,7 @@
 """All the moments at which a formula of time passes given levels, however close together they lie."""
 
+from functools import cached_property
+
 import numpy as np
 
 from workbench.arrays import Flags, Floats
@@ -23,8 +25,19 @@ _MOST_ITERATIONS = 60
 
 class Passings:
     def __init__(self, formula: Node) -> None:
-        both = [formula, *rates_along([formula], {TIME: ONE})]
-        self._tape, self._enclosures = record(both, [TIME, HORIZON]), Enclosures(both)
+        self._formula = formula
+
+    @cached_property
+    def _both(self) -> list[Node]:
+        return [self._formula, *rates_along([self._formula], {TIME: ONE})]
+
+    @cached_property
+    def _tape(self) -> Tape:
+        return record(self._both, [TIME, HORIZON])
+
+    @cached_property
+    def _enclosures(self) -> Enclosures:
+        return Enclosures(self._both)
 
     @np.errstate(all="ignore")
     def of(self, levels: Floats, seams: Floats, horizon: float) -> Floats:

@@ -59,7 +59,8 @@ def rates_of(problem: Problem) -> list[Node]:
 @np.errstate(all="ignore")
 def scales_of(problem: Problem) -> Scales:
     states, probe = len(problem.states), _Probe(problem)
-    sizes = _variable_sizes(problem, probe)
+    known = np.array([problem._sizes.get(name, 0.0) for name in (*problem.states, *problem.controls)])
+    sizes = known if known.all() else np.where(known > 0, known, _variable_sizes(problem, probe))
     points, still = probe.around(sizes), probe.at_start
     # A free horizon counts from nothing.
     unbegun = np.vstack([still[:-2], still[-2:] * problem.horizon.is_point])
@@ -89,7 +90,8 @@ class _Probe:
     def __init__(self, problem: Problem) -> None:
         inputs, rates, count = inputs_of(problem), rates_of(problem), len(problem.states)
         moving = inputs[:-2] if problem.horizon.is_point else inputs
-        running, final = terms(rates.pop(count), moving), terms(problem.final_cost, moving)
+        at_end = substitute([problem.final_cost], {key: symbol(each.state) for key, each in problem._readings.items()})
+        running, final = terms(rates.pop(count), moving), terms(at_end[0], moving)
         final.pop(ONE, None)
         if problem.horizon.is_point:
             running.pop(ONE, None)
@@ -99,7 +101,7 @@ class _Probe:
         self.rates, self.response = record(rates, inputs), Response(rates[:count], inputs)
         self.paths = record([constraint.formula for constraint in problem.path_constraints], inputs)
         self.allowed = np.reshape([constraint.allowed for constraint in problem.path_constraints], (-1, 2)).T
-        self.horizon = _starting_horizon(problem)
+        self.horizon = starting_horizon(problem)
         self.centre = np.array([*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)])
         self.travel = np.array([end.nearest(x) - x for x, end in zip(problem.start, problem.end, strict=True)])
         self.bounds = np.array([*[(-np.inf, np.inf)] * count, *problem.bounds]).T
@@ -107,6 +109,12 @@ class _Probe:
         self.is_judged = np.array([variable in judged for variable in inputs[:-2]])
         self.has_target = np.array([not end.is_free for end in problem.end])
         self._clock = np.array([np.linspace(0, self.horizon, _SAMPLES), np.full(_SAMPLES, self.horizon)])
+        if problem._flow is not ONE:
+            # Conditions at a time count only in the short slots in which the time stands still.
+            edges = np.concatenate([[0.0], problem._flow.payload.breaks, [self.horizon]])
+            instants = (edges[1:] + edges[:-1])[problem._flow.payload.values == 0] / 2
+            picked = np.unique(np.linspace(0, len(instants) - 1, _SAMPLES // 2).astype(int))
+            self._clock[0, : 2 * len(picked) : 2] = instants[picked]
         self.at_start = np.vstack([np.repeat(self.centre[:, None], _SAMPLES, axis=1), self._clock])
         # Ranked by name, so that the order of the states changes nothing.
         rank = np.argsort(np.argsort([*problem.states, *problem.controls]))
@@ -212,7 +220,7 @@ def _last_resort(probe: _Probe, sizes: Floats, limits: Floats) -> Floats:
     return found
 
 
-def _starting_horizon(problem: Problem) -> float:
+def starting_horizon(problem: Problem) -> float:
     low, high = problem.horizon
     if HORIZON in problem.guess:
         return problem.horizon.nearest(problem.guess[HORIZON].payload)

@@ -12,11 +12,15 @@ from workbench.calculus.breaks import jumps_in
 from workbench.calculus.tape import record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
-from workbench.simulation.march import FINISHED, NOT_FINITE
-from workbench.simulation.misses import Miss, endpoint_misses, integral_misses, path_misses
+from workbench.simulation.filippov.events import ENDLESS, NO_MODE, Change
+from workbench.simulation.filippov.surfaces import surfaces_of
+from workbench.simulation.journey import moments_of, nearest_edges, travel
+from workbench.simulation.march import FINISHED, NOT_FINITE, TOO_STIFF
+from workbench.simulation.misses import Miss, endpoint_misses, integral_misses, path_misses, point_misses
 from workbench.simulation.misses import Tolerances as Tolerances
+from workbench.simulation.pinning import pinned, start_of
 from workbench.simulation.scales import inputs_of
-from workbench.simulation.stepper import Passage, Pieces, integrate
+from workbench.simulation.stepper import Passage, Pieces
 from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
 from workbench.simulation.timed_kinks import INSET
@@ -28,6 +32,12 @@ _MAGNIFIED, _FINEST = 1e-7, 1e-14
 _ROUGHNESS, _DOUBT_SHARE = 30.0, 0.1
 # The trajectory has about this many points, and where there are path constraints at least 8 for each row.
 _TRAJECTORY_POINTS = 400
+_CAUSES = {
+    NOT_FINITE: "a formula has no finite value",
+    TOO_STIFF: "it is too stiff to follow",
+    ENDLESS: "it switches without end",
+    NO_MODE: "it can neither leave its surfaces nor stay on them",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +52,7 @@ class Simulation:
     states: Floats  # (points, states)
     breakdown: str | None
     tolerance: float = TOLERANCE  # of the integration
+    changes: tuple[Change, ...] = ()  # of the mode, where the problem has surfaces
 
     @property
     def endpoint_error(self) -> float:
@@ -75,6 +86,8 @@ class Simulation:
 @lru_cache(maxsize=2)
 def simulate(problem: Problem, control: Control) -> Simulation:
     """Integrate the problem's system under `control`, whose last time is the horizon."""
+    if not problem._is_plain or surfaces_of(problem):
+        problem = pinned(problem, control)
     usual = _simulated(problem, control, TOLERANCE)
     if all(miss.doubt <= _MAGNIFIED * min(miss.travel, 1.0) for miss in usual.misses):
         return usual
@@ -83,33 +96,42 @@ def simulate(problem: Problem, control: Control) -> Simulation:
 
 
 def _simulated(problem: Problem, control: Control, tolerance: float) -> Simulation:
-    whole = _pieces(control, cuts_in_time(problem, float(control.times[-1])))
+    horizon, states = float(control.times[-1]), len(problem.states)
+    moments = np.concatenate(moments_of(problem, horizon))
+    whole = _pieces(control, np.union1d(cuts_in_time(problem, horizon), moments[(moments > 0) & (moments < horizon)]))
     parts = math.ceil(_TRAJECTORY_POINTS / len(whole.left))
     pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints else parts)
-    start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
-    passage = follow(problem, pieces, start, tolerance)
-    states, last = len(problem.states), passage.ends[-1]
-    reached = 1 + int(np.isfinite(passage.ends[:, 0]).sum())
+    start = np.array([[*start_of(problem, control), *[0.0] * (1 + len(problem.integral_constraints))]])
+    passage, after, changes = travel(problem, pieces, start, tolerance)
+    trajectory, reached = np.vstack([start, passage.ends]), 1 + int(np.isfinite(passage.ends[:, 0]).sum())
+    last = after.get(len(passage.ends), trajectory[-1])
     misses: tuple[Miss, ...] = ()
     breakdown, cost = None, math.nan
     if passage.outcome != FINISHED:
-        cause = "a formula has no finite value" if passage.outcome == NOT_FINITE else "it is too stiff to follow"
+        cause = _CAUSES[passage.outcome]
         breakdown = f"The true system cannot be integrated beyond t = {pieces.times[reached - 1]:.6g}: {cause}."
     else:
-        point = np.array([*last[:states], *control.values[-1], control.times[-1], control.times[-1]])
-        cost = float(last[states] + record([problem.final_cost], inputs_of(problem))(point[:, None])[0, 0])
+        point = np.array([*last[:states], *control.values[-1], horizon, horizon, *_read(problem, pieces, trajectory)])
+        cost = float(
+            last[states] + record([problem.final_cost], [*inputs_of(problem), *problem._readings])(point[:, None])[0, 0]
+        )
         if not math.isfinite(cost):
             breakdown = "The final cost has no finite value at the end point of the true system."
-        misses = _misses(problem, whole, pieces, passage, np.vstack([start, passage.ends]), tolerance)
-    times, trajectory = pieces.times[:reached], np.vstack([start, passage.ends])[:reached, :states]
+        misses = _misses(problem, whole, pieces, passage, trajectory, tolerance)
+    # A jump repeats its time.
+    rows, later = [edge + 1 for edge in after], np.reshape(list(after.values()), (-1, len(last)))
+    times = np.insert(pieces.times[:reached], rows, pieces.times[list(after)])
+    path = np.insert(trajectory[:reached], rows, later, axis=0)[:, :states]
     final_state = dict(zip(problem.states, last[:states].tolist(), strict=True))
-    return Simulation(cost, final_state, last[states + 1 :], misses, times, trajectory, breakdown, tolerance)
+    return Simulation(cost, final_state, last[states + 1 :], misses, times, path, breakdown, tolerance, tuple(changes))
 
 
-def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
-    """`integrate` for a problem: its variables are the states, the running cost and the constrained integrals."""
-    system = system_of(problem)
-    return integrate(system, pieces, starts, max(tolerance, system.least_tolerance), watched)
+def _read(problem: Problem, pieces: Pieces, trajectory: Floats) -> Floats:
+    """The value of each reading."""
+    rows = nearest_edges(pieces, moments_of(problem, float(pieces.times[-1]))[0])
+    place = {state: index for index, state in enumerate(problem.states)}
+    values: Floats = trajectory[rows, [place[reading.state] for reading in problem._readings.values()]]
+    return values
 
 
 def _pieces(control: Control, cuts: Floats) -> Pieces:
@@ -136,8 +158,9 @@ def _misses(
 ) -> tuple[Miss, ...]:
     """`passage` is over `pieces`, which divide each of `whole` equally, and `trajectory` holds its start and ends."""
     system, parts = system_of(problem), len(pieces.left) // len(whole.left)
-    start = _nudged_start(trajectory, system.states, tolerance)
-    rough = follow(problem, whole, start, _ROUGHNESS * max(tolerance, system.least_tolerance), watched=False).ends
+    # Off a surface that it starts on, a solution might take another way.
+    start = _nudged_start(trajectory, system.states, tolerance * (surfaces_of(problem) is None))
+    rough = travel(problem, whole, start, _ROUGHNESS * max(tolerance, system.least_tolerance), False).passage.ends
     fine = trajectory[parts::parts]
     doubts, along = _doubts(rough[-1], fine[-1]), np.empty((len(pieces.left), 0))
     if system.paths:
@@ -150,6 +173,12 @@ def _misses(
         along = np.repeat(along, parts, axis=0)
     return (
         *endpoint_misses(problem, trajectory, doubts),
+        *point_misses(
+            problem,
+            _read(problem, pieces, trajectory),
+            _doubts(_read(problem, whole, np.vstack([start, rough])), _read(problem, pieces, trajectory)),
+            trajectory,
+        ),
         *path_misses(problem, pieces.times, passage, along),
         *integral_misses(problem, trajectory, doubts),
     )

@@ -21,7 +21,7 @@ from workbench.calculus.graph import (
 )
 from workbench.calculus.tape import Tape, record
 from workbench.problem.model import TIME, Problem
-from workbench.simulation.scales import inputs_of, rates_of, scales_of
+from workbench.simulation.scales import Scales, inputs_of, rates_of, scales_of
 from workbench.simulation.slopes import rates_along, side_of, slopes_of
 from workbench.simulation.timed_kinks import INSET, jumps_in_time, timed_nodes
 
@@ -42,9 +42,9 @@ class System:
     Every tape reads the states, the controls, the time and the horizon; `watch` then reads the controls' slopes.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._rates, scales = problem, rates_of(problem), scales_of(problem)
-        self._control_slopes = [symbol(f"<slope of {name}>") for name in problem.controls]
+    def __init__(self, problem: Problem, scales: Scales) -> None:
+        self._scales, self._rates = scales, rates_of(problem)
+        self._control_slopes = [symbol(f"<slope {index}>") for index in range(len(problem.controls))]
         self._inputs = inputs_of(problem)
         self.states, self.width, self.paths = len(problem.states), len(self._rates), len(problem.path_constraints)
         self.sizes = _FIRST_MOVE * np.minimum([*scales.states, scales.cost, *scales.integrals], 1.0)
@@ -82,7 +82,7 @@ class System:
             return []
         rates = [*self._rates[: self.states], *self._control_slopes]
         motion = dict(zip(self._inputs, rates, strict=False))
-        moving, scales = depending_on(constraints, motion), scales_of(self._problem)
+        moving, scales = depending_on(constraints, motion), self._scales
         turning, found = dict(zip(constraints, scales.paths.tolist(), strict=True)), []
         for node in (node for node in in_order(constraints) if node in moving and node.args):
             if table := table_of(node):
@@ -110,4 +110,4 @@ def _sharpened_part(node: Node) -> Node | None:
 
 @lru_cache(maxsize=8)
 def system_of(problem: Problem) -> System:
-    return System(problem)
+    return System(problem, scales_of(problem))

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.calculus.breaks import is_break, is_jump, table_of
 from workbench.calculus.graph import Node, depending_on, in_order, switching_function
-from workbench.problem.model import Problem
+from workbench.problem.model import TIME, Problem
 from workbench.simulation.passings import SAME_TIME, Passings
 from workbench.simulation.scales import inputs_of, rates_of
 
@@ -45,8 +45,12 @@ def kinks_and_seams(problem: Problem, horizon: float) -> TimedKinks:
     seams: dict[Node, Floats] = {}
     # Inner kinks come first, and between their seams an outer switching function is smooth.
     for node, passings, inner in _searches(problem):
-        edges = _distinct([seams[kink] for kink in inner], horizon)
         table = table_of(node)
+        if table and table.argument is TIME:
+            kinks.append(table.knots)
+            seams[node] = np.append(table.knots, table.midpoints)
+            continue
+        edges = _distinct([seams[kink] for kink in inner], horizon)
         kinks.append(passings.of(table.knots if table else np.zeros(1), edges, horizon))
         seams[node] = np.append(kinks[-1], passings.of(table.midpoints, edges, horizon) if table else [])
     return TimedKinks(_distinct(kinks, horizon), _distinct(list(seams.values()), horizon))
@@ -66,4 +70,5 @@ def _distinct(groups: list[Floats], horizon: float) -> Floats:
     if not groups:
         return np.empty(0)
     times = np.sort(np.concatenate(groups))
+    times = times[times > 0]
     return times[np.minimum(np.diff(times, prepend=0.0), horizon - times) > SAME_TIME * horizon]

@@ -10,8 +10,10 @@ from workbench.calculus.breaks import Table
 from workbench.calculus.tape import Tape, record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.simulation.journey import follow
+from workbench.simulation.pinning import start_of
 from workbench.simulation.scales import scales_of
-from workbench.simulation.simulate import TOLERANCE, follow
+from workbench.simulation.simulate import TOLERANCE
 from workbench.simulation.stepper import Pieces
 from workbench.simulation.system import system_of
 from workbench.simulation.time_marks import cuts_in_time
@@ -83,7 +85,7 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     controls = control.values[rows, None] + shares * np.diff(control.values, axis=0)[rows, None]
     flat = (times[:, 1:].size, len(problem.controls))
     pieces = Pieces(np.append(0.0, times[:, 1:]), controls[:, :-1].reshape(flat), controls[:, 1:].reshape(flat))
-    start = np.array([[*problem.start, *[0.0] * (1 + len(problem.integral_constraints))]])
+    start = np.array([[*start_of(problem, control), *[0.0] * (1 + len(problem.integral_constraints))]])
     reached = np.delete(np.vstack([start, follow(problem, pieces, start, TOLERANCE).ends]), count, axis=1)
     states = reached[(len(SAMPLES) - 1) * np.arange(len(times))[:, None] + np.arange(len(SAMPLES))]
     times[:, [0, -1]] += np.minimum(system_of(problem).inset * edges[-1], np.diff(edges)[:, None] / 100) * [1, -1]
@@ -93,9 +95,9 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     if not all(np.isfinite(array).all() for array in (*along, *at_end)):
         return None
     ranges = np.maximum(np.ptp(reached, axis=0), _LEAST_SHARE * np.append(scales.states, scales.integrals))
-    if problem.states[-1] == LEAD:
-        # It never moves, and a small size would make its end condition too stiff for the programme.
-        ranges[count - 1] = scales.states[-1]
+    # These may never move. With a small size the lead's end condition is too stiff, and a free start's reach short.
+    still = np.flatnonzero([state == LEAD or state in problem._open_start for state in problem.states])
+    ranges[still] = np.maximum(ranges[still], scales.states[still])
     return Course(
         edges, along, at_end, np.append(ranges, np.maximum(np.abs(control.values).max(axis=0), scales.controls))
     )

@@ -59,15 +59,15 @@ class _Block(NamedTuple):
     roots: Floats  # (stages, nodes, squares, variables + 1)
 
 
-def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, stretch: Floats, unit: float) -> Multipliers:
-    """`stretch` has the limits of the horizon's relative change, and `unit` is the size of the cost."""
+def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leeway: Floats, unit: float) -> Multipliers:
+    """`leeway`, (2, carried), has the limits of the change of each start and of the horizon; `unit` sizes the cost."""
     n, m = path.carried, len(path.lagrangian.controls)
     along = _block(path, freedom, widths[:, None] * WEIGHTS / unit, _MEANS)
     along = _with_openings(path, along)
     nothing = np.zeros((2, 1, 1, 0))
     fixed = Freedom(end.jacobian, nothing, np.zeros((1, 1, 0, 0)), np.eye(n, n + len(end.lifted))[None, None])
     at_end = _block(end, fixed, np.full((1, 1), 1 / unit), np.ones((2, 1, 1)))
-    qp = _staged(along, at_end, freedom.responses[:, -1], widths / widths.sum(), stretch)
+    qp = _staged(along, at_end, freedom.responses[:, -1], widths / widths.sum(), leeway)
     solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), _BARRIER, _TOLERANCE))
     w, masses = solution.w, unit * solution.duals[:, len(qp.sizes) :]
     on_path = _multipliers(path, along, w[1:-1], masses[1:-1] / widths[:, None], _BUMPS, INTERPOLATION)
@@ -158,10 +158,10 @@ def _constrained(expansion: Expansion) -> Ints:
     return np.append(np.arange(outputs.limits.start, outputs.limits.stop), outputs.switches.start + expansion.lifted)
 
 
-def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, stretch: Floats) -> Programme:
-    """A first stage that chooses the horizon, one for each interval, and one for the end."""
+def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, leeway: Floats) -> Programme:
+    """A first stage that chooses the start and the horizon, one for each interval, and one for the end."""
     stages, n = len(shares) + 2, transitions.shape[1]
-    width = max(along.objective.shape[1], at_end.objective.shape[1], n + 1)
+    width = max(along.objective.shape[1], at_end.objective.shape[1])
     rows = max(along.rows.shape[1], at_end.rows.shape[1])
     objective, transition, general = (np.zeros((stages, count, width + 1)) for count in (width, n, rows))
     limits = np.zeros((stages, width + rows, 4))
@@ -173,12 +173,12 @@ def _staged(along: _Block, at_end: _Block, transitions: Floats, shares: Floats, 
         limits[part, :count, LOW], limits[part, :count, HIGH] = block.limits
         limits[part, width : width + block.rows.shape[1], :SHARE] = block.row_limits
     transition[1:-1, :, : transitions.shape[2]] = transitions
-    limits[0, n, LOW], limits[0, n, HIGH], transition[0, -1, n] = *stretch, 1.0
+    limits[0, :n, LOW], limits[0, :n, HIGH], transition[0, :, :n] = *leeway, np.eye(n)
     live: Flags = limits[:, :width, LOW] < limits[:, :width, HIGH]
     limits[:, :width, PRICE] = np.where(live, np.inf, 0.0)
     ridge = np.concatenate([[1.0], np.sqrt(shares / len(shares)), [1.0]])
     limits[..., SHARE] = ridge[:, None]
-    objective[0, n, n] = _EXCESS_CURVATURE
+    objective[0, :n, :n] = _EXCESS_CURVATURE * np.eye(n)
     damped = np.arange(width) >= n
     return Programme(objective, transition, general, limits, live, np.ones(width), ridge, damped, np.zeros(width, bool))
 

@@ -50,6 +50,7 @@ class Gap:
     density: Floats = field(default_factory=lambda: np.empty(0))  # of the gap, for each unit of time
     controls: Floats = field(default_factory=lambda: np.empty((0, 0)))
     minimisers: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the Hamiltonian
+    costates: Floats = field(default_factory=lambda: np.empty((0, 0)))  # of the states and the constrained integrals
 
     @property
     def margin(self) -> float:
@@ -78,7 +79,7 @@ def gap_of(problem: Problem, control: Control, enough: float, rounds: int = ROUN
     best = _best_reckoning(problem, control, enough, rounds)
     if best is None:
         return Gap(math.nan)
-    samples = best.course.times.size
+    samples, count = best.course.times.size, len(problem.states) + len(problem.integral_constraints)
     return Gap(
         best.gap,
         best.is_bound,
@@ -87,6 +88,7 @@ def gap_of(problem: Problem, control: Control, enough: float, rounds: int = ROUN
         best.density.ravel(),
         best.course.path.inputs[..., -2 - len(problem.controls) : -2].reshape(samples, -1)[:, added:],
         best.minimisers.reshape(samples, -1)[:, added:],
+        np.delete(best.multipliers.reshape(samples, -1)[:, :count], [len(problem.states) - 1] * added, axis=1),
     )
 
 

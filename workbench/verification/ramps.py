@@ -4,7 +4,7 @@ Where the time of a jump depends on the control, the costates jump there too. On
 equation, and a stepped limit has a corner that can take a multiplier.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -21,6 +21,7 @@ from workbench.problem.model import Constraint, Problem
 from workbench.simulation.scales import inputs_of, rates_of
 from workbench.simulation.simulate import simulate
 from workbench.verification.shape import shape_of
+from workbench.verification.sliding import slot_tables
 
 # A ramp takes the first share of its argument's range, and at most the second of the way to the next jump.
 _OF_RANGE, _OF_SPACING = 1e-6, 0.01
@@ -33,7 +34,8 @@ _EARLY, _CENTRED, _LATE = 1.0, 0.5, 0.0
 def with_ramps(problem: Problem, control: Control) -> Problem:
     """The problem itself if all its jumps are at fixed times, and stay there."""
     formulas = [*rates_of(problem), *(path.formula for path in problem.path_constraints)]
-    jumps = jumps_in(formulas)
+    fixed = slot_tables(problem)
+    jumps = [jump for jump in jumps_in(formulas) if jump not in fixed]
     if not jumps or (
         not shape_of(problem).corners and depending_on(formulas, inputs_of(problem)[:-2]).isdisjoint(jumps)
     ):
@@ -56,7 +58,7 @@ def _ramped(problem: Problem, pairs: tuple[tuple[Node, float], ...]) -> Problem:
     paths = [
         path._replace(formula=_replaced([path.formula], widths if path.formula in steered else wide, places)[0])
         for path in problem.path_constraints
-        for places in _on_loose_sides(path)
+        for places in _on_loose_sides(path, widths)
     ]
     return replace(
         problem,
@@ -67,12 +69,12 @@ def _ramped(problem: Problem, pairs: tuple[tuple[Node, float], ...]) -> Problem:
     )
 
 
-def _on_loose_sides(path: Constraint) -> list[Mapping[Node, Floats]]:
+def _on_loose_sides(path: Constraint, ramped: Container[Node]) -> list[Mapping[Node, Floats]]:
     """Places for the ramps with which a constraint holds right up to its jumps, and is nowhere looser than it was.
 
     Where it is not plain which side of a jump is the looser one, the constraint is needed twice.
     """
-    jumps, (low, high) = jumps_in([path.formula]), path.allowed
+    jumps, (low, high) = [jump for jump in jumps_in([path.formula]) if jump in ramped], path.allowed
     levels = [symbol(f"<level {index}>") for index in range(len(jumps))]
     factors = terms(substitute([path.formula], dict(zip(jumps, levels, strict=True)))[0], levels)
     is_plain = factors.keys() <= {*levels, ONE} and np.isinf([low, high]).any()
@@ -85,7 +87,7 @@ def _on_loose_sides(path: Constraint) -> list[Mapping[Node, Floats]]:
 
 def _replaced(formulas: list[Node], widths: Mapping[Node, float], places: Mapping[Node, Floats]) -> list[Node]:
     ramps: dict[Node, Node] = {}
-    for jump in jumps_in(formulas):
+    for jump in filter(widths.__contains__, jumps_in(formulas)):
         breaks, values = jump.payload.breaks, jump.payload.values
         width = min(widths[jump], _OF_SPACING * np.diff(breaks).min(initial=np.inf))
         begins = breaks - width * places.get(jump, _CENTRED)

@@ -13,6 +13,7 @@ from workbench.verification.fitting import Freedom, Multipliers, fit
 from workbench.verification.freedom import freedom_of, other_values, scaled_rates
 from workbench.verification.hamiltonian import hamiltonian_of
 from workbench.verification.lagrangian import Lagrangian, lagrangians_of
+from workbench.verification.leeway import gain_within, leeway_of
 from workbench.verification.lobatto import integrals
 from workbench.verification.reach import least_within_reach
 from workbench.verification.shape import shape_of
@@ -20,8 +21,6 @@ from workbench.verification.slack import beyond_tests, slack_of, unused
 
 # The programme measures the cost in this many times the gap that would be enough.
 _UNITS_IN_ENOUGH = 1e4
-# A free horizon is tried within this share of itself.
-_STRETCH = 0.25
 # Makes up for what the quadrature and the search may still miss.
 _SAFETY = 1.02
 
@@ -45,11 +44,10 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     path = expand(along, course.path, course.sizes, guess, convex)
     end = expand(at_end, course.end, course.sizes, _of_cost(at_end, course.end.values), convex)
     unit, horizon = _UNITS_IN_ENOUGH * enough, course.edges[-1]
-    stretch = np.clip(np.array(problem.horizon) / horizon - 1, [-_STRETCH, 0.0], [0.0, _STRETCH]) * along.free_horizon
     minimisers = _carried(earlier, earlier.minimisers, course) if earlier and len(widths) <= LARGE_GRID else None
     others = other_values(problem, course, minimisers)
     freedom = freedom_of(problem, course, path, guess, others, unit / horizon)
-    fitted = fit(path, end, freedom, widths, stretch, unit)
+    fitted = fit(path, end, freedom, widths, leeway_of(problem, course), unit)
     costates = _costates(course, path, end, freedom, fitted)
     multipliers, count = fitted.path, len(along.states)
     multipliers[..., :count] = costates.at_samples[..., :count] / course.sizes[:count]
@@ -58,8 +56,8 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     lumps = unused(along, fitted.atoms, path.values[:, [0, -1], limits]).sum(axis=(1, 2))
     lumps += beyond_tests(path, multipliers, fitted, course)
     lumps[-1] += slack_of(end, fitted.end).sum()
-    timing = -min(stretch * costates.at_start[-1])
-    lumps += timing * widths / horizon
+    chosen, tried = gain_within(problem, course, costates.at_start, enough / 2)
+    lumps += chosen * widths / horizon
     rest = float((integrals(slack, widths) + lumps).sum())
     found, reach = least_within_reach(problem, course, path, multipliers, fitted.moves, enough / _SAFETY - rest)
     density = found.gains.reshape(slack.shape) + slack
@@ -68,8 +66,8 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     return Reckoning(
         course,
         float(np.nan_to_num(by_interval.sum(), nan=np.inf, posinf=np.inf)),
-        bool(convex and exact and path.is_exact and end.is_exact and not reach),
-        reach,
+        bool(convex and exact and path.is_exact and end.is_exact and not reach and not tried),
+        reach | tried,
         density + (lumps / widths)[:, None],
         by_interval,
         multipliers,

@@ -36,7 +36,7 @@ class Shape:
     rates: list[Node]  # of the states and then of the constrained integrals
     running_cost: Node
     final_cost: Node
-    clock: dict[Node, Range]  # the ranges of the time and the horizon
+    clock: dict[Node, Range]  # the ranges of the time, the horizon and what else stays constant
     convex: bool  # so every local minimum is global
     nonconvex_controls: list[int]  # whatever the costates, the Hamiltonian is convex in each other one, on an interval
     corners: list[Corner]
@@ -50,7 +50,10 @@ def shape_of(problem: Problem) -> Shape:
     centre = dict(zip(variables, [*problem.start, *(bound.nearest(0.0) for bound in problem.bounds)], strict=True))
     rates = rates_of(problem)
     running, final = (with_completed_squares(cost, centre) for cost in (rates.pop(count), problem.final_cost))
-    clock = {TIME: (0.0, problem.horizon.high), HORIZON: (problem.horizon.low, problem.horizon.high)}
+    clock: dict[Node, Range] = {TIME: (0.0, problem.horizon.high), HORIZON: (problem.horizon.low, problem.horizon.high)}
+    still = (state for state, rate in zip(problem.states, problem.dynamics, strict=True) if rate is ZERO)
+    clock |= {symbol(state): problem._open_start[state] for state in still if state in problem._open_start}
+    clock |= {problem._pace: (0.0, np.inf)}
     paths = [constraint.formula for constraint in problem.path_constraints]
     allowed = [constraint.allowed for constraint in (*problem.integral_constraints, *problem.path_constraints)]
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.calculus.graph import ZERO, Node, Op, apply, symbol
+from workbench.phases.sequences import candidates_of
 from workbench.problem.control import Control
 from workbench.problem.model import Interval, Problem
+from workbench.simulation.filippov.surfaces import surfaces_of
 from workbench.simulation.scales import rates_of, scales_of
 from workbench.simulation.simulate import simulate
 from workbench.verification.gap import Gap, gap_of
@@ -26,6 +28,13 @@ class Shortfall(NamedTuple):
 
 @np.errstate(all="ignore")
 def shortfall_of(problem: Problem, control: Control, rounds: int = 3) -> Shortfall:
+    if surfaces_of(problem):
+        # Another sequence of modes may reach what this one cannot.
+        return Shortfall(Gap(np.nan), False, False)
+    if not problem._is_plain:
+        candidates = candidates_of(problem, control, simulate(problem, control))
+        found = [shortfall_of(each.phasing.problem, each.control, rounds) for each in candidates]
+        return Shortfall(found[0].gap, all(each.is_due for each in found), len(found) == 1 and found[0].is_proven)
     missing = _least_misses(problem)
     misses = simulate(missing, control).cost
     if not misses > 0:

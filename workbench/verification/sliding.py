@@ -9,27 +9,39 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.calculus.graph import Node, substitute, symbol
+from workbench.calculus.breaks import jumps_in
+from workbench.calculus.graph import ONE, Node, substitute, symbol
 from workbench.problem.control import Control
-from workbench.problem.model import TIME, Interval, Problem
+from workbench.problem.model import TIME, Constraint, Interval, Problem
+from workbench.problem.rewriting import formulas_along
 from workbench.simulation.scales import rates_of
 
 HASTE, LEAD = "<haste>", "<lead>"
 _MOST_HASTE = 0.25
 
 
+def slot_tables(problem: Problem) -> list[Node]:
+    """Those that tell the phases of a problem on a time of its own. No change of pace moves them."""
+    return (
+        []
+        if problem._flow is ONE
+        else [jump for jump in jumps_in([*formulas_along(problem), problem._flow]) if jump.args[0] is TIME]
+    )
+
+
 @lru_cache(maxsize=8)
 def with_free_pace(problem: Problem) -> Problem:
     """Its last state is the lead of the true time over the clock, and its first control that state's rate."""
-    haste, count = symbol(HASTE), len(problem.states)
+    haste, count, fixed = symbol(HASTE) * problem._flow, len(problem.states), slot_tables(problem)
 
     def led(formulas: list[Node]) -> list[Node]:
-        return substitute(formulas, {TIME: TIME + symbol(LEAD)})
+        return substitute(formulas, {TIME: TIME + symbol(LEAD)} | dict(zip(fixed, fixed, strict=True)))
 
     # Not (1 + haste)·rate, in which the squares of a cost would no longer be seen.
     rates = [rate + haste * rate for rate in led(rates_of(problem))]
     paths = zip(problem.path_constraints, led([path.formula for path in problem.path_constraints]), strict=True)
     integrals = zip(problem.integral_constraints, rates[count + 1 :], strict=True)
+    on_time = Constraint("", (1 - problem._flow) * symbol(LEAD), Interval(0.0, 0.0))
     return replace(
         problem,
         states=(*problem.states, LEAD),
@@ -39,10 +51,10 @@ def with_free_pace(problem: Problem) -> Problem:
         controls=(HASTE, *problem.controls),
         bounds=(Interval(-_MOST_HASTE, _MOST_HASTE), *problem.bounds),
         running_cost=rates[count],
-        path_constraints=tuple(path._replace(formula=formula) for path, formula in paths),
+        path_constraints=(*(path._replace(formula=formula) for path, formula in paths), *[on_time] * bool(fixed)),
         integral_constraints=tuple(integral._replace(formula=formula) for integral, formula in integrals),
     )
 
 
 def at_even_pace(control: Control) -> Control:
-    return Control((HASTE, *control.names), control.times, np.pad(control.values, [(0, 0), (1, 0)]))
+    return replace(control, names=(HASTE, *control.names), values=np.pad(control.values, [(0, 0), (1, 0)]))

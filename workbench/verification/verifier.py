@@ -13,6 +13,7 @@ from workbench.problem.model import Problem
 from workbench.simulation.simulate import Simulation, Tolerances, simulate
 from workbench.verification.allowance import allowance
 from workbench.verification.gap import MARGIN, ROUNDS, Gap, gap_of
+from workbench.verification.phased import View, has_phases, phased_gap
 
 
 class Demands(Tolerances, Protocol):
@@ -29,6 +30,7 @@ class Finding:
     is_admissible: bool
     gap: Gap
     allowed: float
+    views: tuple[View, ...] = ()  # where the problem has phases
 
     @property
     def is_solution(self) -> bool:
@@ -60,23 +62,27 @@ class Verifier:
     @np.errstate(all="ignore")
     def examine(self, control: Control) -> Finding:
         for known in (self._last, self.best):
-            if known and _same(known.control, control):
+            if known and is_same(known.control, control):
                 return known
         simulation, began = simulate(self.problem, control), time.perf_counter() - preparation_seconds()
+        # The gap of a control that misses the constraints decides nothing, and is not worth sharpening.
+        views, rounds = list[View](), ROUNDS if simulation.meets(self.demands) else 1
         if simulation.breakdown:
             gap, allowed = Gap(math.nan), 0.0
         elif not self.problem.has_cost:
             gap, allowed = Gap(0.0, is_bound=True), 0.0
+        elif has_phases(self.problem):
+            gap, allowed, views = phased_gap(self.problem, control, simulation, self.demands.gap, rounds)
         else:
             allowed = allowance(self.problem, control, simulation, self.demands.gap)
-            # The gap of a control that misses the constraints decides nothing, and is not worth sharpening.
-            gap = gap_of(self.problem, control, MARGIN * allowed, ROUNDS if simulation.meets(self.demands) else 1)
+            gap = gap_of(self.problem, control, MARGIN * allowed, rounds)
         self.seconds += time.perf_counter() - preparation_seconds() - began
-        self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed)
+        self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed, tuple(views))
         if found.is_admissible and (self.best is None or found.standing <= self.best.standing):
             self.best = found
         return found
 
 
-def _same(one: Control, other: Control) -> bool:
-    return np.array_equal(one.times, other.times) and np.array_equal(one.values, other.values)
+def is_same(one: Control, other: Control) -> bool:
+    is_alike = (one.unknowns, one.start) == (other.unknowns, other.start)
+    return is_alike and np.array_equal(one.times, other.times) and np.array_equal(one.values, other.values)

@@ -18,13 +18,15 @@ from workbench.verification.shape import shape_of
 _UNDER_WAY = 0.05
 # It sweeps the profile if it goes no more than this many times the distance between its ends.
 _SWEEP = 1.5
+# The ends of a few phases leave the other edges room to move; the rows of a table of time do not.
+_FEW_PINS = 10
 
 
 def anchored(
     transcription: Transcription, point: Point, formulas: Formulas, passages: Passages, joints: Ints
 ) -> tuple[Passages, Ints]:
     """The passages with one at each edge that can be anchored, and the kinds of the edges then."""
-    if transcription.anchor is None or Joint.PINNED in joints[1:-1] or len(joints) < 3:
+    if transcription.anchor is None or _is_held_in_time(joints) or len(joints) < 3:
         return passages, joints
     places, joints = _argument(transcription, formulas[1][1])[:, -1], joints.copy()
     passed = passages.nearest_edges(point.edges)
@@ -45,11 +47,15 @@ def anchored(
 def lacks_rows(functional: Functional, outputs: list[Floats]) -> bool:
     """Whether the descent is on the fit of a profile, though each row that it passes could have an edge."""
     transcription = functional.transcription
-    if transcription.anchor is None or transcription.by_rows or Joint.PINNED in functional.joints[1:-1]:
+    if transcription.anchor is None or transcription.by_rows or _is_held_in_time(functional.joints):
         return False
     places = _argument(transcription, outputs[1]).ravel()
     is_swept = np.abs(np.diff(places)).sum() < _SWEEP * abs(places[-1] - places[0])
     return bool(is_swept and transcription.profile_rows < transcription.most_cells)
+
+
+def _is_held_in_time(joints: Ints) -> bool:
+    return bool((joints == Joint.PINNED).sum() > _FEW_PINS)
 
 
 def _argument(transcription: Transcription, at_checks: Floats) -> Floats:

@@ -8,7 +8,7 @@ from workbench.arrays import Floats
 from workbench.collocation.model.functional import Corrections, Evaluation, Functional
 from workbench.collocation.model.point import NODES, end_weights
 from workbench.problem.model import Problem
-from workbench.simulation.simulate import follow
+from workbench.simulation.journey import follow
 from workbench.simulation.stepper import Pieces
 
 # The shares of each cell at which the true system is sampled. Every other one is a check of the path constraints.

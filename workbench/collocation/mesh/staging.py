@@ -73,7 +73,7 @@ class Staging(NamedTuple):
             return point, (old.parts.inputs, old.parts.outputs)
         formulas = self.transcription.formulas_at(point)
         if self.transcription.undefined_in(formulas):
-            point = following(self.transcription, point.edges, point.controls, aimed=False)
+            point = following(self.transcription, point.edges, point.controls, point.states[0], aimed=False)
             formulas = self.transcription.formulas_at(point)
             if fault := self.transcription.undefined_in(formulas):
                 raise DomainError(f"On a finer mesh, {fault}.")

@@ -6,16 +6,16 @@ edge that moves with it, and each cell sees one plain piece. Elsewhere finishing
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import Node, depending_on, substitute, symbol
+from workbench.calculus.graph import Node, depending_on, symbol
 from workbench.calculus.piecewise import Curve
 from workbench.calculus.tape import record
 from workbench.problem.model import Problem
+from workbench.problem.rewriting import rewritten
 
 # Up to this many bends or jumps of a table are followed one by one.
 _FEW = 40
@@ -55,15 +55,7 @@ def in_pieces(problem: Problem, profiles: list[Profile]) -> Problem:
 def _replaced(problem: Problem, profiles: list[Profile], written: Callable[[Profile], Node]) -> Problem:
     if not profiles:
         return problem
-    forms = {profile.curve(profile.argument): written(profile) for profile in profiles}
-    paths, integrals = (
-        tuple(limit._replace(formula=substitute([limit.formula], forms)[0]) for limit in limits)
-        for limits in (problem.path_constraints, problem.integral_constraints)
-    )
-    *dynamics, cost = substitute([*problem.dynamics, problem.running_cost], forms)
-    return replace(
-        problem, dynamics=tuple(dynamics), running_cost=cost, path_constraints=paths, integral_constraints=integrals
-    )
+    return rewritten(problem, {profile.curve(profile.argument): written(profile) for profile in profiles})
 
 
 def _is_long(curve: Curve) -> bool:

@@ -24,6 +24,9 @@ def sizes_along(transcription: Transcription, point: Point, formulas: Formulas, 
     """The sizes at a starting point, at the solution from another start, or at a solution."""
     least, n = _LEAST_SHARES[kind][0], transcription.states
     variables = np.maximum(_extents(point), least * transcription.typical)
+    if transcription.is_open.any():
+        chosen = np.maximum(transcription.typical[:n], np.abs(point.states[0] - transcription.start))
+        variables[:n] = np.maximum(variables[:n], chosen * transcription.is_open)
     low, high = transcription.bounds
     variables[n:] = np.where(low < high, np.minimum(variables[n:], high - low), variables[n:])
     paths, kinks = transcription.scales.paths, []
@@ -53,6 +56,7 @@ def outgrown(transcription: Transcription, sizes: Sizes, parts: Evaluation) -> b
     """Whether the iterate or its cost has become so large that the sizes no longer describe it."""
     beyond = _extents(parts.point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
     beyond[len(sizes.states) :] &= np.diff(transcription.bounds, axis=0)[0] > sizes.controls
+    beyond[: len(sizes.states)] |= np.abs(parts.point.states[0] - transcription.start) > _OUTGROWN * sizes.states
     costly = cost_size(transcription, parts.outputs, "solution") > _OUTGROWN * sizes.cost
     return bool(parts.point.edges[-1] > _OUTGROWN * sizes.time or beyond.any() or costly)
 
@@ -76,8 +80,12 @@ def _extents(point: Point) -> Floats:
 def _reach(outputs: Floats, jacobian: Floats, sizes: Floats) -> Floats:
     """For each output, its range or the usual change that variables of these sizes make, if larger; else 0."""
     changes = np.sort((np.abs(jacobian[..., : len(sizes)]) @ sizes).reshape(-1, outputs.shape[2]), axis=0)
-    # Not the mean, which one site on a steep ramp would decide.
-    found = np.maximum(np.ptp(outputs, axis=(0, 1)), changes[2 * len(changes) // 3])
+    # Not the mean, which one site on a steep ramp would decide. A formula may be switched off at most sites.
+    usual, idle = changes[2 * len(changes) // 3], (changes == 0).sum(axis=0)
+    usual = np.where(
+        usual > 0, usual, changes[(idle + 2 * len(changes)).clip(max=3 * len(changes) - 1) // 3, range(len(idle))]
+    )
+    found = np.maximum(np.ptp(outputs, axis=(0, 1)), usual)
     return np.where(found < np.inf, found, 0.0)
 
 

@@ -11,13 +11,16 @@ from workbench.collocation.model.point import NODES, NODES_TO_ENDS, Point, node_
 from workbench.collocation.model.transcription import Transcription
 from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, TIME
-from workbench.simulation.simulate import follow
+from workbench.simulation.journey import follow
+from workbench.simulation.pinning import start_of
 from workbench.simulation.stepper import Pieces
 
 _ROLLOUT_TOLERANCE = 1e-4
 # A rollout that strays this many sizes from the start is no better a guess than a straight line.
 _STRAYED = 30.0
 _WAVES = 4
+# A random start is drawn at most so often, and goes at most this share of the way to a limit.
+_TRIES, _INSIDE = 20, 0.9
 
 
 def guessed(transcription: Transcription, edges: Floats) -> Point:
@@ -27,7 +30,7 @@ def guessed(transcription: Transcription, edges: Floats) -> Point:
     # A control that rests on a bound often switches the others off, as a thrust of zero does its direction.
     inset = np.minimum(0.1 * (high - low), 0.1 * transcription.scales.controls)
     controls = np.tile(np.clip(0.0, low + inset, high - inset), (len(edges), 1))
-    states = _straight(transcription, edges)
+    states = _straight(transcription, edges, transcription.start)
     for names, columns in ((problem.states, states), (problem.controls, controls)):
         for index, name in enumerate(names):
             if symbol(name) in problem.guess:
@@ -36,14 +39,14 @@ def guessed(transcription: Transcription, edges: Floats) -> Point:
     return _through(edges, states, np.clip(np.stack([controls[:-1], controls[1:]], axis=1), low, high))
 
 
-def following(transcription: Transcription, edges: Floats, controls: Floats, aimed: bool) -> Point:
-    """The true system under `controls`, or a straight line where it blows up. `aimed` bends it onto its targets."""
-    count, states = len(transcription.problem.states), _straight(transcription, edges)
-    start = np.insert(transcription.start, count, 0.0)[None]
+def following(transcription: Transcription, edges: Floats, controls: Floats, first: Floats, aimed: bool) -> Point:
+    """The true system from `first`, or a straight line where it blows up. `aimed` bends it onto its targets."""
+    count, states = len(transcription.problem.states), _straight(transcription, edges, first)
+    start = np.insert(first, count, 0.0)[None]
     passage = follow(transcription.problem, Pieces(edges, controls[:, 0], controls[:, 1]), start, _ROLLOUT_TOLERANCE)
-    rollout = np.vstack([transcription.start, np.delete(passage.ends, count, axis=1)])
+    rollout = np.vstack([first, np.delete(passage.ends, count, axis=1)])
     reach = _STRAYED * transcription.typical[: transcription.states] if aimed else np.inf
-    if (np.abs(rollout - transcription.start) < reach).all():
+    if (np.abs(rollout - first) < reach).all():
         miss = rollout[-1] - np.clip(rollout[-1], *transcription.end)
         states = rollout - aimed * miss * (edges / edges[-1])[:, None]
     return _through(edges, states, controls)
@@ -52,7 +55,17 @@ def following(transcription: Transcription, edges: Floats, controls: Floats, aim
 def resumed(transcription: Transcription, control: Control, edges: Floats) -> Point:
     """The point on `edges` that follows an earlier control, stretched to their horizon."""
     values = control(node_times(edges) * control.times[-1] / edges[-1])
-    return following(transcription, edges, shaped(transcription, values), aimed=False)
+    first = np.append(
+        start_of(transcription.problem, control), transcription.start[len(transcription.problem.states) :]
+    )
+    first = np.clip(first, *transcription.start_limits)
+    point = following(transcription, edges, shaped(transcription, values), first, aimed=False)
+    if control._path is None:
+        return point
+    times, *known = control._path.T
+    for column, state in enumerate(known):
+        point.states[1:, column] = np.interp(edges[1:] * times[-1] / edges[-1], times, state)
+    return _through(edges, point.states, point.controls)
 
 
 def random_horizon(transcription: Transcription, random: np.random.Generator) -> float:
@@ -72,7 +85,21 @@ def randomised(transcription: Transcription, edges: Floats, random: np.random.Ge
         np.minimum(high, np.maximum(low, 0) + scales.controls),
     )
     waves = (draws[0] * np.cos(phases)).sum(axis=2) / math.sqrt(_WAVES)
-    return following(transcription, edges, shaped(transcription, (low + high + (high - low) * waves) / 2), aimed=True)
+    controls = shaped(transcription, (low + high + (high - low) * waves) / 2)
+    return following(transcription, edges, controls, _random_start(transcription, edges, random), aimed=True)
+
+
+def _random_start(transcription: Transcription, edges: Floats, random: np.random.Generator) -> Floats:
+    """Around the first one, with no phase running backwards."""
+    first, (low, high), problem = transcription.start, transcription.start_limits, transcription.problem
+    for _ in range(_TRIES * bool(transcription.is_open.any())):
+        draws = random.normal(size=len(first))
+        drawn = np.where(low > 0, first * np.exp(draws / 2), first + transcription.typical[: len(first)] * draws / 2)
+        drawn = np.clip(drawn, first + _INSIDE * (low - first), first + _INSIDE * (high - first))
+        points = np.column_stack([np.tile(drawn[: len(problem.states)], (len(edges) - 1, 1)), node_times(edges)[:, 0]])
+        if (record([problem._pace], [*map(symbol, problem.states), TIME]).by_rows(points) >= 0).all():
+            return drawn
+    return first
 
 
 def shaped(transcription: Transcription, at_nodes: Floats) -> Floats:
@@ -86,8 +113,7 @@ def shaped(transcription: Transcription, at_nodes: Floats) -> Floats:
     return clipped
 
 
-def _straight(transcription: Transcription, edges: Floats) -> Floats:
-    start = transcription.start
+def _straight(transcription: Transcription, edges: Floats, start: Floats) -> Floats:
     line: Floats = start + (np.clip(start, *transcription.end) - start) * (edges / edges[-1])[:, None]
     return line
 

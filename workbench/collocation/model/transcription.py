@@ -46,10 +46,15 @@ class Transcription:
         states = [*map(symbol, problem.states), *(symbol(f"<integral {i}>") for i in range(len(integrals)))]
         controls = list(map(symbol, problem.controls))
         shape = shape_of(self.model)
+        self.anchor: int | None
         corners, self.anchor = _with_anchor(shape.corners, profiles[0].argument) if profiles else (shape.corners, None)
         limited = [*(path.formula for path in paths), *(corner.formula for corner in corners)]
         self.states, self.controls, self.paths = len(states), len(controls), len(limited)
         self.start = np.array([*problem.start, *[0.0] * len(integrals)], float)
+        starts = zip(problem.states, problem.start, strict=True)
+        chosen = [problem._open_start.get(state, Interval(value, value)) for state, value in starts]
+        self.start_limits = _limits([*chosen, *[Interval(0.0, 0.0)] * len(integrals)])
+        self.is_open = np.less(*self.start_limits)
         self.end = _limits([*problem.end, *(integral.allowed for integral in integrals)])
         self.bounds, self.path_limits = (
             _limits(problem.bounds),
@@ -71,7 +76,7 @@ class Transcription:
         self.checks = Sites(formulas[len(rates) :], variables, CHECKS, 0.0) if limited else None
         self.final = Sites([final], variables, CHECKS[-1:], 1.0, last_only=True) if final is not ZERO else None
         # The final cost of staying at the start for no time; what a control changes of it is the part that counts.
-        origin = np.concatenate([self.start, np.zeros(len(controls) + len(CLOCK))])
+        origin = np.concatenate([self.start * ~self.is_open, np.zeros(len(controls) + len(CLOCK))])
         self.final_cost_at_start = float(self.final.outputs_at(origin)[0]) if self.final else 0.0
         inputs = [*states, *controls, TIME, HORIZON]
         self._corners = Corners(corners, limited[: len(paths)], self.path_limits, inputs) if corners else None

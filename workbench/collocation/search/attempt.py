@@ -95,7 +95,8 @@ class Attempt:
         elif self._is_astray(has_ended):
             # Far from any trajectory the model and the sizes may be useless; the true system gives better ones.
             self._has_rejoined |= has_ended
-            self._resize(following(transcription, stage.parts.point.edges, stage.parts.point.controls, aimed=False))
+            point = stage.parts.point
+            self._resize(following(transcription, point.edges, point.controls, point.states[0], aimed=False))
         elif has_ended:
             self._review_mesh()
         elif outgrown(transcription, stage.functional.sizes, stage.parts) or has_stiffened(

@@ -5,7 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from workbench.arrays import Ints
+from workbench.arrays import Floats, Ints
+from workbench.calculus.graph import ONE
 from workbench.collocation.mesh.events import SMALL_JUMP
 from workbench.collocation.mesh.remesh import Mesh, split, with_events
 from workbench.collocation.model.point import Joint, Point
@@ -37,7 +38,7 @@ def starting_points(
             edges, joints = _first_mesh(transcription, settings, transcription.scales.time)
             point = guessed(transcription, edges)
         if transcription.undefined_at(point):
-            point = following(transcription, edges, point.controls, aimed=False)
+            point = following(transcription, edges, point.controls, point.states[0], aimed=False)
         if not (fault := transcription.undefined_at(point)):
             misses, found = 0, True
             yield point, joints
@@ -54,9 +55,7 @@ def _first_mesh(transcription: Transcription, settings: Settings, horizon: float
     each piece of its fit.
     """
     cells = max(settings.mesh.cells, min(transcription.profile_pieces, transcription.most_cells))
-    pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
-    pins = pins[: len(pins) * (cells + len(pins) <= transcription.most_cells)]
-    marks = time_marks(transcription.problem, horizon)
+    pins, marks = _pins(transcription, horizon, cells), time_marks(transcription.problem, horizon)
     marks = marks[: len(marks) * (cells + len(pins) + len(marks) <= transcription.most_cells)]
     joints = np.repeat([Joint.PINNED, Joint.PLAIN], [len(pins), len(marks)])
     return with_events(np.linspace(0.0, horizon, cells + 1), np.append(pins, marks), joints)
@@ -72,4 +71,10 @@ def _mesh_of(transcription: Transcription, settings: Settings, control: Control)
         return _first_mesh(transcription, settings, horizon)
     large = np.abs(np.diff(control.values, axis=0)) > SMALL_JUMP * np.abs(control.values).max(axis=0)
     jumps = times[1:][(np.diff(times) == 0) & large.any(axis=1) & (transcription.control_shape != "continuous")]
-    return with_events(edges, jumps, np.full(len(jumps), Joint.SWITCH))
+    pins = _pins(transcription, horizon, len(edges))
+    return with_events(edges, np.append(jumps, pins), np.repeat([Joint.SWITCH, Joint.PINNED], [len(jumps), len(pins)]))
+
+
+def _pins(transcription: Transcription, horizon: float, cells: int) -> Floats:
+    pins = np.empty(0) if transcription.free_horizon else timed_kinks(transcription.problem, horizon)
+    return pins[: len(pins) * (cells + len(pins) <= transcription.most_cells or transcription.problem._flow is not ONE)]

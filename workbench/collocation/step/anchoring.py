@@ -40,6 +40,6 @@ class Anchoring:
         w, duals = solution.w.copy(), solution.duals.copy()
         w[:, variable] += (self._change * w).sum(axis=1)
         terms = (qp.objective[:, variable] * w, qp.transition[..., variable] * solution.costates)
-        slopes = sum(term.sum(axis=1) for term in (*terms, qp.rows[..., variable] * duals[:, width:]))
+        slopes = np.hstack([*terms, qp.rows[..., variable] * duals[:, width:]]).sum(axis=1)
         duals[held, self._limit] = -slopes[held] / qp.rows[held, self._limit - width, variable]
         return solution._replace(w=w, duals=duals)

@@ -151,6 +151,7 @@ class Assembly:
             np.zeros((cells, count, width + 1)) for count in (width, frame.carried, frame.limits - width)
         )
         limits = limits_at(frame, demands, point, shortest, longest)
+        self._limit_start(limits[0])
         self.qp = Programme(
             objective,
             transition,
@@ -165,6 +166,15 @@ class Assembly:
         add_mesh(self.qp, frame, demands, point, self._parts.gaps, increments)
         for group, values in zip(self._expansions, outputs, strict=True):
             add_sites(self.qp, frame, group.block, demands, increments, group.slopes, values, group.treatment.sides)
+
+    def _limit_start(self, limits: Floats) -> None:
+        """What must be positive, as a duration or a mass, may multiply the rates like the horizon."""
+        transcription, sizes = self._functional.transcription, self._functional.sizes.states
+        for state in np.flatnonzero(transcription.is_open):
+            now, (low, high) = self._parts.point.states[0, state], transcription.start_limits[:, state]
+            if low > 0 and not transcription.convex:
+                low, high = np.clip(np.multiply(_HORIZON_CHANGE, now), low, high)
+            limits[state] = (low - now) / sizes[state], (high - now) / sizes[state], np.inf, 1.0
 
     def _step(self, solution: ProgrammeSolution) -> tuple[Solved, bool]:
         """The step, and whether it has shown a kink's treatment to be wrong."""

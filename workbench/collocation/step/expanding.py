@@ -41,6 +41,7 @@ def step_of(
             step.edges[k + 1] = _dot(frame.clock.shifts[k, END], w)
         for i in range(n):
             last = k + 1 == cells
+            step.states[0, i] = solution.w[0, i]
             step.states[k + 1, i] = _dot(transition[k, i], w) if last else solution.w[k + 1, i]
             costate = solution.duals[k, frame.end + i] / demands.state_sizes[i] if last else solution.costates[k, i]
             adjoint.costates[k, i] = demands.cost_size * costate

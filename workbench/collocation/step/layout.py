@@ -60,7 +60,7 @@ class Layout:
         width = setters.stop
         live, variable_sizes = np.zeros((cells, width), bool), np.full(width, sizes.time)
         live[:, : self.controls.stop] = True
-        live[0, : carried_clock.stop] = False
+        live[0, : carried_clock.stop], live[0, :n] = False, transcription.is_open
         variable_sizes[: before.stop] = np.concatenate([sizes.states, sizes.controls])
         variable_sizes[self.controls] = np.concatenate([sizes.controls, sizes.controls])
         self.blocks = []

@@ -84,6 +84,7 @@ class Way:
         point = self._origin.moved(self._step.solved.change, length)
         point = point if self._bend is None else point.moved(self._bend, length**2)
         np.minimum(np.maximum(point.controls, self._inside[0]), self._inside[1], out=point.controls)
+        point.states[0] = np.clip(point.states[0], *self._functional.transcription.start_limits)
         # Rounding must not move an edge off a jump in the data.
         pinned = np.flatnonzero(self._functional.joints[:-1] == Joint.PINNED)
         point.edges[pinned] = self._origin.edges[pinned]

@@ -1,0 +1,1 @@
+"""The descent of a problem with phases, as one of plain problems after another."""

@@ -1,0 +1,91 @@
+"""One descent on one phasing, which the true system judges."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from workbench.descent.form import Certificate, Form, Outcome
+from workbench.descent.status import Ending
+from workbench.phases.phasing import Phasing
+from workbench.problem.control import Control
+from workbench.simulation.simulate import simulate
+from workbench.verification.gap import Gap
+from workbench.verification.verifier import Finding, Verifier
+
+# So many controls in a row may meet the plain problem's demands and miss the true ones, before it is given up.
+_PATIENCE = 6
+
+
+class Relay(Verifier):
+    """Judges the controls of a phasing by those that they stand for. `found` is the true system's last word."""
+
+    def __init__(self, phasing: Phasing, true: Verifier) -> None:
+        super().__init__(phasing.problem, true.demands)
+        self.phasing, self._true = phasing, true
+        self.found: Finding | None = None
+        self._raised: tuple[Control, Control] | None = None
+        self._betrayals = 0
+
+    @property
+    def is_misled(self) -> bool:
+        """Whether the descent belongs on another phasing."""
+        found = self.found
+        is_elsewhere = (
+            found and found.views and found.excess > 1 and found.views[0].candidate.phasing is not self.phasing
+        )
+        return bool(is_elsewhere) or self._betrayals >= _PATIENCE
+
+    def raised(self, control: Control) -> Control:
+        if not self._raised or self._raised[0] is not control:
+            self._raised = control, self.phasing.raised(control)
+        return self._raised[1]
+
+    def admits(self, control: Control) -> bool:
+        # The plain problem is the quicker to integrate.
+        if not super().admits(control):
+            return False
+        is_admitted = self._true.admits(self.raised(control))
+        self._betrayals = 0 if is_admitted else self._betrayals + 1
+        return is_admitted
+
+    def examine(self, control: Control) -> Finding:
+        self.found = found = self._true.examine(self.raised(control))
+        own = next((view.gap for view in found.views if view.candidate.phasing is self.phasing), Gap(0.0))
+        local = replace(found, control=control, gap=replace(own, value=found.gap.value, is_bound=found.gap.is_bound))
+        if local.is_admissible and (self.best is None or local.standing <= self.best.standing):
+            self.best = local
+        return local
+
+
+class Lenient(Relay):
+    """Passes any control, for a descent that only proposes where another should start."""
+
+    def admits(self, control: Control) -> bool:
+        return True
+
+    def examine(self, control: Control) -> Finding:
+        return Finding(control, simulate(self.problem, control), True, Gap(0.0), 0.0)
+
+
+class Leg:
+    """`ending` is None while it goes on, and after it was misled."""
+
+    def __init__(self, relay: Relay, new_form: Callable[[Verifier], Form]) -> None:
+        self.relay, self.form = relay, new_form(relay)
+        self.ending: Ending | None = None
+
+    def control(self) -> Control:
+        return self.relay.phasing.raised(self.form.control())
+
+    def outcome(self, states: int) -> Outcome:
+        """On the true time, with the costates of so many states."""
+        found, phasing = self.form.outcome(), self.relay.phasing
+        if certificate := found.certificate:
+            times, costates = certificate.times, certificate.costates
+            kept = phasing.paces(found.control, times) > 0
+            certificate = Certificate(
+                phasing.true_times(found.control, times[kept]),
+                certificate.residual[kept],
+                None if costates is None else costates[kept, :states],
+                certificate.exhaustive,
+            )
+        return found._replace(control=phasing.raised(found.control), certificate=certificate)

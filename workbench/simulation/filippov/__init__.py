@@ -1,0 +1,1 @@
+"""Formulas that jump where the state crosses a surface, and solutions that slide on one."""

@@ -1,0 +1,77 @@
+"""The gap of a control of a problem with unknowns, conditions at a time or surfaces.
+
+It is the largest gap among the plain problems that describe the control. Their free starts stand for the unknowns and
+the times, so the gap covers those too, and the costates jump in their instants.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.phases.sequences import Candidate, candidates_of, true_sequences
+from workbench.problem.control import Control
+from workbench.problem.model import Problem
+from workbench.simulation.filippov.surfaces import surfaces_of
+from workbench.simulation.simulate import Simulation, simulate
+from workbench.verification.allowance import allowance
+from workbench.verification.gap import MARGIN, Gap, gap_of
+from workbench.verification.pauses import best_pause, with_pause
+
+
+class View(NamedTuple):
+    """A plain problem that describes a control, and the gap there."""
+
+    candidate: Candidate
+    gap: Gap
+
+
+def has_phases(problem: Problem) -> bool:
+    return not problem._is_plain or surfaces_of(problem) is not None
+
+
+def phased_gap(
+    problem: Problem, control: Control, simulation: Simulation, share: float, rounds: int
+) -> tuple[Gap, float, list[View]]:
+    """The gap on the true time, what is allowed for it, and the views that it comes from, the worst first."""
+    views, allowed = [], math.inf
+    for candidate in candidates_of(problem, control, simulation):
+        plain, own = candidate.phasing.problem, simulate(candidate.phasing.problem, candidate.control)
+        if own.breakdown:
+            return Gap(math.nan), 0.0, []
+        allowed = min(allowed, allowance(plain, candidate.control, own, share))
+        gap = gap_of(plain, candidate.control, MARGIN * allowed, rounds)
+        # The view is worth only as much as it agrees with the true system.
+        views.append(View(candidate, replace(gap, value=gap.value + abs(own.cost - simulation.cost))))
+    views.sort(key=lambda view: -view.gap.value if view.gap.value >= 0 else -math.inf)
+    gap, surfaces = _on_true_time(problem, views[0]), surfaces_of(problem)
+    gap = replace(gap, is_bound=gap.is_bound and len(views) == 1 and not surfaces)
+    if surfaces and len(gap.times):
+        path, sequence = (
+            np.column_stack([simulation.times, simulation.states]),
+            true_sequences(surfaces, control, simulation)[0],
+        )
+        pause = best_pause(surfaces, control, path, sequence, gap)
+        gain = pause.gain(float(control.times[-1]), allowed / share) if pause else 0.0
+        if pause and gain > gap.value:
+            views.insert(0, View(with_pause(surfaces, control, path, sequence, pause), Gap(gain)))
+        gap = replace(gap, value=gap.value + gain)
+    return gap, allowed, views
+
+
+def _on_true_time(problem: Problem, view: View) -> Gap:
+    (phasing, control), gap = view
+    if not len(gap.times):
+        return gap
+    times, paces = phasing.true_times(control, gap.times), phasing.paces(control, gap.times)
+    kept, integrals = paces > 0, len(problem.integral_constraints)
+    columns = [*range(len(problem.states)), *range(gap.costates.shape[1] - integrals, gap.costates.shape[1])]
+    return replace(
+        gap,
+        times=times[kept],
+        density=gap.density[kept] / paces[kept],
+        controls=gap.controls[kept],
+        minimisers=gap.minimisers[kept],
+        costates=gap.costates[kept][:, columns],
+    )
