@@ -127,7 +127,8 @@ class _Lowering:
         jumping, found = set(map(symbol, self._instants.changes)), []
         for constraint, formula in zip(self._plain.path_constraints, formulas, strict=True):
             own = constraint._replace(formula=formula)
-            found += [own] if jumping.isdisjoint(symbols_in([formula])) else _where(self._flow, own)
+            is_steady = jumping.isdisjoint(symbols_in([formula])) and own.text not in self._plain._implied
+            found += [own] if is_steady else _where(self._flow, own)
         return found
 
     def _conditions(self) -> list[Constraint]:

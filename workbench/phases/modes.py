@@ -106,5 +106,8 @@ def in_modes(surfaces: Surfaces, regimes: tuple[Regime, ...], causes: tuple[int 
         unknowns={**problem.unknowns, **unknowns},
         point_constraints=(*problem.point_constraints, *entries),
         _readings=readings,
+        _implied=frozenset(
+            f"the side of {text}" for i, text in enumerate(surfaces.texts) if not surfaces.reads_control(i)
+        ),
         _sizes=sizes_of(problem) | dict.fromkeys(unknowns, nominal_values(problem)[HORIZON]),
     )

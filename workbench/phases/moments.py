@@ -51,7 +51,7 @@ class Moments:
         }
         self.parts = list(dict.fromkeys([ONE, *(part for each in self._sums for part in each)]))
         self.factors = np.array([[each.get(part, 0.0) for part in self.parts] for each in self._sums])
-        self.is_fixed = ~self.factors[:, 1:].any(axis=1)
+        self.is_fixed: Flags = np.count_nonzero(self.factors[:, 1:], axis=1) == 0
         self._tape = record(self.parts, self.chosen)
         self._is_event = np.isin(np.arange(len(self._sums)), events)
 

@@ -72,7 +72,7 @@ def in_sequence(surfaces: Surfaces, control: Control, path: Floats, sequence: Se
 
 
 def true_sequences(surfaces: Surfaces, control: Control, simulation: Simulation) -> list[Sequence]:
-    """A path that rides a surface slides on it, or runs beside it. Either view hides the descent that the other shows."""
+    """A path that rides a surface slides on it, or runs beside it. Each view hides a descent that the other shows."""
     changes = np.array([change.time for change in simulation.changes])
     edges, path = np.union1d(simulation.times, changes), np.column_stack([simulation.times, simulation.states])
     middles = (edges[1:] + edges[:-1]) / 2
@@ -122,7 +122,7 @@ def _sliding_selections(surfaces: Surfaces, points: Floats, modes: Floats) -> Fl
 
 
 def _lasting(edges: Floats, labels: Floats, share: float) -> Floats:
-    """In each column, every run of one label that is shorter than that share takes the label of the nearest longer one."""
+    """In each column, a run of one label that is shorter than that share takes the label of the nearest longer one."""
     found, middles = labels.copy(), (edges[1:] + edges[:-1]) / 2
     for column in found.T:
         runs = np.append(0, np.diff(column) != 0).cumsum()

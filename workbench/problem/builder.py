@@ -216,7 +216,7 @@ class _Builder:
         self, end: Mapping[str, Interval], guess: Mapping[Node, Node]
     ) -> tuple[tuple[float, ...], dict[str, Interval], dict[str, Node]]:
         """The first value of each state, the limits of those that are to be chosen, and the formulas of unknowns."""
-        values, chosen, formulas, scope = [], {}, {}, self._scope
+        values, chosen, formulas, scope = [], dict[str, Interval](), dict[str, Node](), self._scope
         clock = {TIME: 0.0, HORIZON: guess[HORIZON].payload if HORIZON in guess else 1.0}
         for state, entry in self._by_state("start").items():
             if entry.value is None:

@@ -67,7 +67,7 @@ def _parted(text: str, scope: Scope) -> tuple[str, str]:
 
 def _sides(text: str) -> list[str]:
     """The sides with the signs between them. Those inside a bracket belong to a `where`."""
-    parts, depth, begin, counted = [], 0, 0, 0
+    parts, depth, begin, counted = list[str](), 0, 0, 0
     for sign in _RELATION.finditer(text):
         depth, counted = (
             depth + text.count("(", counted, sign.start()) - text.count(")", counted, sign.start()),

@@ -99,6 +99,8 @@ class Problem:
     _pace: Node = ONE
     _flow: Node = ONE
     _sizes: Mapping[str, float] = field(default_factory=dict)
+    # The texts of the path constraints that other conditions already imply at the ends of a phase.
+    _implied: frozenset[str] = frozenset()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A problem that an earlier version pickled lacks some fields.

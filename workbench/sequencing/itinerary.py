@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from workbench.arrays import Floats
 from workbench.descent.form import Form
 from workbench.descent.settings import Settings
 from workbench.descent.status import Status
@@ -29,14 +30,13 @@ from workbench.verification.verifier import Verifier
 NewForm = Callable[[Verifier, Settings, Control | None], Form]
 
 _MOST_LEGS = 30
-import os
 
 # The widths of the ramps, as shares of each surface's size, in one try after another.
-_WIDTHS = eval(os.environ.get("W", "(0.02, 0.1, 0.004)"))
+_WIDTHS = (0.02, 0.1, 0.004)
 # A path within this many widths of its surface is on the ramp.
 _ON_RAMP = 2.5
 # On ramps the cost need only be right to this share.
-_ROUGH = float(os.environ.get("RO", 3e-3))
+_ROUGH = 3e-3
 
 
 def legs(new_form: NewForm, verifier: Verifier, settings: Settings, warm_start: Control | None) -> Iterator[Leg]:
@@ -72,7 +72,7 @@ def _form(new_form: NewForm, settings: Settings, control: Control | None, verifi
     return new_form(verifier, settings, control)
 
 
-def _proposed(surfaces: Surfaces, leg: Leg, widths: np.ndarray) -> Candidate:
+def _proposed(surfaces: Surfaces, leg: Leg, widths: Floats) -> Candidate:
     control = leg.outcome(0).control
     assert control._path is not None
     return in_sequence(surfaces, control, control._path, sequence_on_ramps(surfaces, control, control._path, widths))[0]

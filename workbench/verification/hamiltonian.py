@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.calculus.derivative import gradient, gradients
-from workbench.calculus.graph import ONE, ZERO, Node, Op, depending_on, in_order, substitute, symbol, symbols_in
+from workbench.calculus.graph import ONE, ZERO, Node, Op, apply, depending_on, in_order, substitute, symbol, symbols_in
 from workbench.calculus.tape import record
 from workbench.calculus.terms import terms, total
 from workbench.problem.model import Problem
@@ -15,6 +15,9 @@ from workbench.verification.expansion import Expansion
 from workbench.verification.lagrangian import lagrangians_of
 from workbench.verification.shape import shape_of
 from workbench.verification.sliding import HASTE
+
+# Near the control means within this share of a constraint's size.
+_NEAR = 0.05
 
 
 class Section:
@@ -57,7 +60,21 @@ class Hamiltonian:
         signed, outputs, convex = lagrangian.signed, lagrangian.outputs, shape_of(problem).convex
         live = [symbol(f"<live {index}>") for index in range(len(signed.sides))]
         now = [symbol(f"<root {index}>") for index in range(outputs.roots.stop - outputs.roots.start)]
-        self.inputs = [*lagrangian.inputs, *signed.sides, *signed.excesses, *live, *lagrangian.multipliers, *now]
+        priced, reads = lagrangian.priced[outputs.limits], lagrangian.reads[outputs.limits]
+        is_inequality = np.not_equal(*lagrangian.allowed)
+        # A multiplier stands for its constraint only near the control, unless the Hamiltonian is convex.
+        self._local = priced & is_inequality & reads[:, shape_of(problem).nonconvex_controls].any(axis=1)
+        local = outputs.limits.start + np.flatnonzero(self._local)
+        floors = [symbol(f"<floor {index}>") for index in local]
+        self.inputs = [
+            *lagrangian.inputs,
+            *signed.sides,
+            *signed.excesses,
+            *live,
+            *lagrangian.multipliers,
+            *now,
+            *floors,
+        ]
         meaning = dict.fromkeys(signed.sides, ZERO)
         for index, kink in enumerate(zip(signed.switches, signed.sides, signed.excesses, live, strict=True)):
             (switch,), side, excess, is_live = substitute(kink[:1], meaning), *kink[1:]
@@ -74,19 +91,21 @@ class Hamiltonian:
             whole = sum(
                 ((root - old) ** 2 for root, old in zip(signed.formulas[outputs.roots], now, strict=True)), whole
             )
+        for index, floor in zip(local, floors, strict=True):
+            whole += apply(Op.MAX, floor - weights[index] * signed.formulas[index], ZERO)
         # The pace is tried at the given control, and the controls at the given pace.
         paced, is_paced = substitute([whole], meaning)[0], problem.controls[:1] == (HASTE,)
         parts = terms(substitute([paced], {symbol(HASTE): ZERO})[0] if is_paced else paced, lagrangian.controls)
         parts.pop(ONE, None)
 
-        priced, reads = lagrangian.priced[outputs.limits], lagrangian.reads[outputs.limits]
         joined = [symbols_in([term]) for term in parts]
         joined += [symbols_in([formula]) for formula in np.array(lagrangian.formulas[outputs.limits], object)[~priced]]
         joined = [group for group in joined if len(group.intersection(lagrangian.controls)) > 1]
         coupled = [index for index, control in enumerate(lagrangian.controls) if any(control in g for g in joined)]
         # Along one axis a priced inequality may be tested too, which keeps out a far value that only H would like.
-        alone = (reads.sum(axis=1) == 1) & ~reads[:, coupled].any(axis=1) & (np.not_equal(*lagrangian.allowed))
-        self.tested = (~priced | (alone & (not convex)), ~priced)
+        alone = (reads.sum(axis=1) == 1) & ~reads[:, coupled].any(axis=1) & is_inequality
+        self.tested = (~priced | (alone & (not convex)) | self._local, ~priced | self._local)
+        self.loosening = _NEAR * (self._local & ~alone)  # of each test, as a share of its size
         self.axes = [Section(self, total(parts), [index]) for index in range(len(lagrangian.controls))]
         if is_paced:
             self.axes[0] = Section(self, paced, [0])
@@ -96,7 +115,10 @@ class Hamiltonian:
         """(inputs, samples)."""
         live = np.broadcast_to(expansion.live[:, None], expansion.sides.shape)
         roots = expansion.values[..., self.lagrangian.outputs.roots]
-        inputs = np.concatenate([expansion.arguments, live, multipliers, roots], axis=2)
+        local = self.lagrangian.outputs.limits.start + np.flatnonzero(self._local)
+        prices = multipliers[..., local]
+        floors = prices * expansion.values[..., local] - np.abs(prices) * _NEAR * expansion.sizes[local]
+        inputs = np.concatenate([expansion.arguments, live, multipliers, roots, floors], axis=2)
         return np.ascontiguousarray(inputs.reshape(-1, len(self.inputs)).T)
 
 

@@ -30,7 +30,7 @@ class Pause(NamedTuple):
     controls: Floats
 
     def gain(self, horizon: float, cost: float) -> float:
-        """To first order. A small fall may be the mesh's doing, and counts as if the cost were a parabola in the pause."""
+        """A small fall may be the mesh's doing, and counts as if the cost were a parabola in the pause's length."""
         whole = self.fall * horizon
         return whole * min(_LONGEST, whole / (2 * cost)) if cost else _LONGEST * whole
 

@@ -32,7 +32,11 @@ def least_within_reach(
     sizes = course.sizes[count:] * np.maximum(np.nan_to_num(wished), 1.0)
     convex = ~np.isin(np.arange(len(sizes)), shape.nonconvex_controls)
     tested = (
-        limits_for(path.lagrangian.allowed, path.values[..., limits], path.sizes[limits])
+        limits_for(
+            path.lagrangian.allowed + np.outer([-1, 1], hamiltonian.loosening * path.sizes[limits]),
+            path.values[..., limits],
+            path.sizes[limits],
+        )
         .reshape(2, now.shape[1], -1)
         .mT
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.arrays import Floats, Ints
 from workbench.collocation.model.corners import Passages
-from workbench.collocation.model.point import Point, allows_jump
+from workbench.collocation.model.point import Joint, Point, allows_jump
 from workbench.collocation.model.transcription import CHECKS, Transcription
 from workbench.compiled import inner_kernel, kernel
 
@@ -97,6 +97,10 @@ class Functional:
             paths = np.array([low + corrections.margins[0], high - corrections.margins[1]]) - corrections.paths
             # A linear control can meet an equality at two points of a cell, not at four.
             paths[0][:, ::3, low == high], paths[1][:, ::3, low == high] = -np.inf, np.inf
+            # Held twice over, a limit would have no bounded multiplier.
+            for check, joints in ((0, self.joints[:-1]), (-1, self.joints[1:]))[: 2 * len(transcription.implied)]:
+                implied = np.flatnonzero(joints == Joint.PINNED)[:, None], check, transcription.implied
+                paths[0][implied], paths[1][implied] = -np.inf, np.inf
             held = (self._corner_cells, -1, len(transcription.problem.path_constraints) + self._passages.corners)
             paths[:, *held] = self._passages.levels - corrections.paths[held]
         self.corrections = corrections

@@ -94,7 +94,9 @@ def _random_start(transcription: Transcription, edges: Floats, random: np.random
     first, (low, high), problem = transcription.start, transcription.start_limits, transcription.problem
     for _ in range(_TRIES * bool(transcription.is_open.any())):
         draws = random.normal(size=len(first))
-        drawn = np.where(low > 0, first * np.exp(draws / 2), first + transcription.typical[: len(first)] * draws / 2)
+        drawn: Floats = np.where(
+            low > 0, first * np.exp(draws / 2), first + transcription.typical[: len(first)] * draws / 2
+        )
         drawn = np.clip(drawn, first + _INSIDE * (low - first), first + _INSIDE * (high - first))
         points = np.column_stack([np.tile(drawn[: len(problem.states)], (len(edges) - 1, 1)), node_times(edges)[:, 0]])
         if (record([problem._pace], [*map(symbol, problem.states), TIME]).by_rows(points) >= 0).all():

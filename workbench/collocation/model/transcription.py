@@ -84,6 +84,7 @@ class Transcription:
         bent = symbols_in([formula for formula in equalities if set(terms(formula, inputs)) - {*controls, ONE}])
         # To meet a curved equality at both nodes of every cell, a control needs its small jumps.
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
+        self.implied = np.flatnonzero([path.text in problem._implied for path in paths])
         self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 

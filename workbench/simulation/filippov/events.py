@@ -144,7 +144,7 @@ class Slide:
             # Shorter steps may find the guards unbroken after all.
             is_last = index == len(times) - 1 or times[index + 1] - times[index] <= _PRECISION * self._horizon
             if taken := min(index + is_last, len(times) - 1):
-                part = Passage(*(array[:taken] for array in passage[:3]), passage.outcome)
+                part = Passage(passage.ends[:taken], passage.lowest[:taken], passage.highest[:taken], passage.outcome)
                 stretches.append((part, (float(times[taken]), controls[taken])))
                 state = passage.ends[taken - 1]
             if is_last:
