@@ -63,6 +63,16 @@ def test_one_timing_a_job_names_no_winner_even_if_all_lean_one_way():
     assert "0.77 (may be noise)" in tables.scores_table(study).rows[1]
 
 
+@pytest.mark.parametrize(("slow", "is_evident"), [((0.1, 0.1), False), ((0.1, 2.0), True), ((0.002, 0.3), False)])
+def test_a_mean_of_single_timings_counts_if_it_is_large_and_one_problem_is_beyond_doubt(slow, is_evident):
+    assert mean_ratio([time_ratio(run(seconds=each), run(seconds=0.01)) for each in slow]).is_evident == is_evident
+
+
+def test_a_run_that_the_clock_ended_has_no_time_ratio():
+    study = study_of(run(), run("mine", seconds=9, tags={schema.MESSAGE: "Stopped at stop.max_seconds=9."}))
+    assert tables.frame(study).time_ratio.isna().all() and "stop.max_seconds ended 1" in study.cautions()[0]
+
+
 @pytest.mark.parametrize("text", ["", "[]", '{"heat": 1, "rounds": [[1], [0]], "pace": {}}', '{"rounds": 3}'])
 def test_a_damaged_tag_is_no_timing(text):
     assert Timings.of({schema.TIMINGS: text}) is None

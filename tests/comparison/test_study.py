@@ -37,6 +37,7 @@ from workbench.results.drawing import render
         ({}, {"cost": 1, "status": "limit", "integral_error": 1e-3}, "worse", "misses the constraints"),
         ({}, {"status": "limit", "seconds": 0.1}, "worse", "same answer, but limit"),
         ({"path_error": 0.3}, {"path_error": 0.1, "cost": 99}, "better", "error 3× smaller"),
+        ({"status": "unbounded"}, {"status": "unbounded", "cost": -1e9}, "level", "both unbounded"),
         ({}, {"status": "declined"}, "worse", "declined"),
         ({}, {"status": None, "seconds": 0.1}, "worse", "unfinished"),
         ({"status": "failed", "cost": math.nan}, {"endpoint_error": 5}, "better", "baseline failed"),

@@ -131,6 +131,8 @@ def ranks(in_order: Sequence[Entry]) -> dict[Entry, int]:
 def duel(one: Entry, other: Entry) -> Duel:
     if one.quality is other.quality is Quality.NO_ANSWER:
         return Duel("level", "neither has an answer")
+    if one.run.status == other.run.status == Status.UNBOUNDED:
+        return Duel("level", "both unbounded")
     if not same_answer(one, other):
         return _decided(one.standing < other.standing, *_difference(one, other))
     if one.solved != other.solved:

@@ -63,8 +63,9 @@ def mean_ratio(ratios: Sequence[TimeRatio]) -> TimeRatio:
         return TimeRatio(math.nan)
     mean = fmean(math.log(ratio.value) for ratio in ratios)
     if not all(ratio.has_interval for ratio in ratios):
-        is_evident = all(ratio.is_evident and (ratio.value > 1) == (mean > 0) for ratio in ratios)
-        return TimeRatio(math.exp(mean), is_evident)
+        # One problem that is beyond doubt shows that the seconds lost to imports have not made the factor.
+        agreeing = [ratio.is_evident and (ratio.value > 1) == (mean > 0) for ratio in ratios]
+        return TimeRatio(math.exp(mean), all(agreeing) or (any(agreeing) and abs(mean) > math.log(NOISE_FACTOR)))
     # Welch and Satterthwaite's degrees of freedom.
     total, spread = sum(r.error**2 for r in ratios), sum(r.error**4 / r.freedom for r in ratios)
     return _estimated(mean, math.sqrt(total) / len(ratios), total**2 / spread if spread else 1.0)

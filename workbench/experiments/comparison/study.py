@@ -26,6 +26,7 @@ from workbench.experiments.comparison.selection import UNFINISHED, Selection
 from workbench.experiments.comparison.speed import NOISE_FACTOR, NOISE_SECONDS, TimeRatio, mean_ratio, time_ratio
 from workbench.experiments.comparison.updating import of_other_versions, updated
 from workbench.experiments.tracking import schema
+from workbench.experiments.tracking.timings import is_cut_off
 
 EFFORTS = ("iterations", *COUNTS)
 
@@ -113,6 +114,7 @@ class Study:
         machines = {run.tags[schema.MACHINE] for run in runs if schema.MACHINE in run.tags}
         unfinished = sum(run.status == UNFINISHED for run in runs)
         repeats = len(runs) - sum(map(len, self.entries.values()))
+        cut_off = sum(is_cut_off(run.tags.get(schema.MESSAGE, "")) for run in runs) * (len(self.solvers) > 1)
         older = of_other_versions(runs)
         unchecked = sum(run.status == Status.SOLVED and "gap" not in run.metrics for run in older)
         cautions = {
@@ -124,6 +126,7 @@ class Study:
             ),
             f"With one timing a job, a run loses only at {NOISE_FACTOR:g} times the other plus {NOISE_SECONDS:g} s. "
             "To find out more, add repeats=5 to the sweep, or --repeats 5 to `workbench compare`.": self.is_timed_once,
+            f"stop.max_seconds ended {cut_off} of the runs, so their answers vary with the machine's load.": cut_off,
             f"The runs come from {len(machines)} machines, so their times may not compare.": len(machines) > 1,
             f"{unfinished} of the runs are still going, or were killed; they have no figures.": unfinished,
             "Where a solver ran a problem more than once, its newest run counts against the baseline.": repeats,

@@ -152,7 +152,7 @@ def finding(score: Score) -> str:
     else:
         speed = "one timing a job cannot tell the times apart"
     work = work_in_words(score.effort_ratios)
-    return f"{tally} Where the answer is the same (on {score.alike}), {speed}{f', with {work}' if work else ''}."
+    return f"{tally} Where the answer is the same (on {score.alike}), {speed}." + f" It takes {work}." * bool(work)
 
 
 def as_text(table: Printed) -> str:

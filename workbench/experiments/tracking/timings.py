@@ -16,7 +16,12 @@ MOST_SOLVES = 400  # whose times fit into a tag
 def is_repeatable(status: str, message: str) -> bool:
     """Whether a run came to its end by itself. The time of any other says nothing of its solver."""
     ended = status in (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED, Status.STALLED, Status.LIMIT)
-    return ended and "stop.max_seconds" not in message
+    return ended and not is_cut_off(message)
+
+
+def is_cut_off(message: str) -> bool:
+    """Whether the clock ended the run with this verdict. It may be `solved` all the same."""
+    return "stop.max_seconds" in message
 
 
 class Timings(NamedTuple):
