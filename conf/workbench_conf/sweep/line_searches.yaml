@@ -4,13 +4,16 @@ defaults:
   - override /method: steepest
 
 stop:
-  max_iterations: 1000
-  max_seconds: 20
+  max_iterations: 3000
+  max_seconds: 60
+steepest:
+  cost_change: 3.0e-3  # The last two problems would go on to hundreds of cells.
 plots: false
+repeats: 3
 
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      problem: abs_decay,satellite,concave_trap,isoperimetric,weak_minimum
+      problem: satellite,concave_trap,isoperimetric,min_fuel,min_time
       line_search: brent,golden,armijo

@@ -1,12 +1,13 @@
 # @package _global_
 # The solvers of the programme, in `newton`. Without the extra `piqp`, its jobs are declined.
 stop:
-  max_seconds: 20
+  max_seconds: 10
 plots: false
+repeats: 5
 
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      problem: min_fuel,bryson_denham,min_time,train,dry_friction,one_sided_spring
+      problem: train,dry_friction,one_sided_spring,dead_zone,goddard,free_flying_robot
       programme_solver: riccati,piqp
