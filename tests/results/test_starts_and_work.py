@@ -1,6 +1,6 @@
 """The trace's starts, meshes and counts, and the plots that rest on them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -74,3 +74,17 @@ def test_the_counts_are_what_the_component_saw_and_repeat_exactly(method, kind, 
     assert (first.evaluations.diff()[1:] > 0).all()
     again = workbench.solve("train", method, **{kind: counted()}, **options).trace
     assert again[[column, "evaluations"]].equals(first[[column, "evaluations"]])
+
+
+def test_an_iterate_comes_back_with_the_values_that_were_chosen_for_it(result, tmp_path):
+    early = result._snapshots
+    chosen = {
+        0: replace(early[0], unknowns={"cap": 1 / 3}, start={"x2": 0.1}),
+        2: replace(early[2], unknowns={"cap": 2.0}),
+    }
+    loaded = workbench.load_result(replace(result, _snapshots=chosen).save(tmp_path, plots=False))._snapshots
+    assert [(each.unknowns, each.start) for each in loaded.values()] == [
+        ({"cap": 1 / 3}, {"x2": 0.1}),
+        ({"cap": 2}, {}),
+    ]
+    assert np.array_equal(loaded[2].values, early[2].values)

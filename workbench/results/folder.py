@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.reading.text_files import home_expanded
 from workbench.results.destination import SUMMARY, require_free, staging
@@ -19,6 +20,7 @@ from workbench.results.numeric_csv import NumericTable, write_table
 from workbench.results.record import PLOTS, Record
 
 FORMAT = 1
+CHOSEN = ("unknowns", "start")  # the fields of a control that go with it
 
 _TABLES = ("control.csv", "trajectory.csv", "trace.csv", "iterates.csv", "certificate.csv", "gap.csv")
 FIGURES = (
@@ -101,15 +103,11 @@ def _summary(result: Record) -> dict[str, Any]:
 
 def _tables(result: Record) -> dict[str, NumericTable]:
     control, header = result.control, ["t", *result.control.names]
-    iterates = [
-        np.column_stack([np.full_like(early.times, iteration), early.times, early.values])
-        for iteration, early in result._snapshots.items()
-    ]
     tables = {
         "control.csv": NumericTable(header, np.column_stack([control.times, control.values])),
         "trajectory.csv": NumericTable(list(result._trajectory), np.column_stack(list(result._trajectory.values()))),
         "trace.csv": result._trace_table(),
-        "iterates.csv": NumericTable(["iteration", *header], np.vstack([np.empty((0, 1 + len(header))), *iterates])),
+        "iterates.csv": _iterates(result._snapshots, header),
     }
     if certificate := result.certificate:
         header, columns = ["t", "residual"], [certificate.times, certificate.residual]
@@ -120,6 +118,20 @@ def _tables(result: Record) -> dict[str, NumericTable]:
     if gap := result._gap_over_time:
         tables["gap.csv"] = NumericTable(list(gap), np.column_stack(list(gap.values())))
     return tables
+
+
+def _iterates(snapshots: Mapping[int, Control], header: list[str]) -> NumericTable:
+    """The values that were chosen with a control stand in each of its rows."""
+    chosen = {
+        iteration: {f"{kind}.{name}": value for kind in CHOSEN for name, value in getattr(early, kind).items()}
+        for iteration, early in snapshots.items()
+    }
+    names = list(dict.fromkeys(name for values in chosen.values() for name in values))
+    blocks = [np.empty((0, 1 + len(header) + len(names)))]
+    for iteration, early in snapshots.items():
+        constants = (np.full_like(early.times, chosen[iteration].get(name, math.nan)) for name in names)
+        blocks.append(np.column_stack([np.full_like(early.times, iteration), early.times, early.values, *constants]))
+    return NumericTable(["iteration", *header, *names], np.vstack(blocks))
 
 
 def _plain(value: Any) -> Any:

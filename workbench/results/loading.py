@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from workbench.arrays import Floats
+from workbench.arrays import Flags, Floats
 from workbench.descent.form import Certificate
 from workbench.descent.status import Status
 from workbench.errors import InputError
@@ -22,7 +22,7 @@ from workbench.problem.model import Problem
 from workbench.problem.reader import read_problem
 from workbench.reading.text_files import home_expanded
 from workbench.results.destination import SUMMARY
-from workbench.results.folder import FIGURES, FORMAT
+from workbench.results.folder import CHOSEN, FIGURES, FORMAT
 from workbench.results.gap_forms import restored_gap
 from workbench.results.numeric_csv import NumericTable, read_table
 from workbench.results.record import TRACE_COLUMNS
@@ -67,7 +67,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             raise ValueError("its time does not run forwards")
     with _reading(path / "iterates.csv"):
         numbers = iterates.values[:, 0]
-        snapshots = {int(k): _control(problem, iterates.values[numbers == k, 1:]) for k in np.unique(numbers)}
+        snapshots = {int(k): _iterate(problem, iterates, numbers == k) for k in np.unique(numbers)}
     trace = table("trace.csv", "iteration")
     with _reading(path / "trace.csv"):
         if missing := [column for column in TRACE_COLUMNS if column not in trace.header]:
@@ -115,6 +115,15 @@ def _checked(table: NumericTable, first_columns: Sequence[str], rows: int) -> Nu
 
 def _control(problem: Problem, values: Floats) -> Control:
     return Control(problem.controls, values[:, 0].copy(), values[:, 1 : 1 + len(problem.controls)].copy())
+
+
+def _iterate(problem: Problem, iterates: NumericTable, rows: Flags) -> Control:
+    chosen: dict[str, Any] = {kind: {} for kind in CHOSEN}
+    for title, value in zip(iterates.header, iterates.values[rows][0].tolist(), strict=True):
+        kind, dot, name = title.partition(".")
+        if dot and kind in chosen and not math.isnan(value):
+            chosen[kind][name] = value
+    return replace(_control(problem, iterates.values[rows, 1:]), **chosen)
 
 
 def _number(value: Any) -> float:
