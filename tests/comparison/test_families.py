@@ -9,10 +9,12 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from comparison.given import run, study_of
+from workbench import Control
 from workbench.experiments.comparison.families import families
 from workbench.experiments.comparison.report.family_plots import draw_family
+from workbench.experiments.comparison.report.plots import control_panels
 from workbench.experiments.tracking import schema
-from workbench.results.drawing import render
+from workbench.results.drawing import render, sheet
 
 
 def at(parameters, text="", **figures):
@@ -66,3 +68,8 @@ def test_a_sweep_over_a_parameter_gets_one_figure_and_no_profiles(cli, store):
     table = pd.read_csv("comparison/table.csv")
     assert table.horizon.tolist() == pytest.approx(table["problem.parameters.reach"].tolist(), rel=1e-5)
     assert "could not be read" not in Path("comparison/report.html").read_text("utf-8")
+
+
+def test_a_control_that_is_only_rounding_gets_no_panel():
+    control = Control(("idle", "u"), np.array([0.0, 1.0]), np.array([[1e-15, 1.0], [-1e-14, 2.0]]))
+    assert [axes.get_ylabel() for axes in sheet("", control_panels([(control, {})])).axes] == ["u"]

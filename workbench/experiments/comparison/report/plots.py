@@ -27,6 +27,7 @@ Line = dict[str, Any]
 # Solvers often take the very same path, and dashes let the lower curve show.
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 2, 1.2, 2)))
 _MOST_CONTROLS = 5
+_ROUNDING = 1e-12  # of the largest control
 _HEADINGS = {"distance": "|cost − best known|", "violation": "violation"}
 # The best run ends at a distance of zero, which a logarithmic axis lacks. Less than this share of the cost, or than
 # this violation, is drawn as that much.
@@ -113,9 +114,10 @@ def _convergence(course: pd.DataFrame, lines: Mapping[str, Line], x: str, y: str
 
 
 def control_panels(drawn: Sequence[tuple[Control, Line]]) -> list[Panel]:
-    """One for each of the first controls, with these runs overlaid."""
-    names = drawn[0][0].names[:_MOST_CONTROLS] if drawn else ()
-    return [partial(_overlay, drawn, place) for place in range(len(names))]
+    """One for each of the first controls, with these runs overlaid. One that is zero but for rounding gets none."""
+    sizes = np.max([np.abs(control.values).max(axis=0) for control, _ in drawn], axis=0) if drawn else np.empty(0)
+    places = np.flatnonzero(~(sizes < _ROUNDING * sizes.max(initial=0.0)))
+    return [partial(_overlay, drawn, place) for place in places[:_MOST_CONTROLS].tolist()]
 
 
 def _overlay(drawn: Sequence[tuple[Control, Line]], place: int, axes: Axes) -> None:
