@@ -19,11 +19,13 @@ from workbench.descent.loop import descend
 from workbench.descent.settings import Settings
 from workbench.descent.status import INTERRUPTED, Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
+from workbench.phases.layers import sharpened
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.results.verdict import judge
 from workbench.sequencing.form import PhasedForm
+from workbench.sequencing.itinerary import Itinerary
 from workbench.verification.phased import has_phases
 from workbench.verification.verifier import Verifier
 
@@ -88,8 +90,10 @@ class Run:
         def new_form(verifier: Verifier, settings: Settings, warm_start: Control | None) -> Form:
             return self._new_form(verifier, components, settings, warm_start)
 
-        if has_phases(self._plan.problem):
-            return PhasedForm(new_form, self._verifier, settings, self._plan.warm_start)
+        sharp = sharpened(self._plan.problem) if is_collocated(components.direction) else None
+        if has_phases(model := sharp.problem if sharp else self._plan.problem):
+            itinerary = Itinerary(new_form, self._verifier, settings, model)
+            return PhasedForm(itinerary.legs(self._plan.warm_start), self._verifier)
         return new_form(self._verifier, settings, self._plan.warm_start)
 
     @np.errstate(all="ignore")

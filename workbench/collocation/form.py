@@ -152,6 +152,7 @@ class CollocatedForm:
         if (control := next(filter(verifier.admits, controls), None)) is None:
             simulation = simulate(self._problem, self.control())
             finishing.tolerance = min(finishing.tolerance, simulation.tolerance)
+            finishing.end_offsets = verifier.end_offsets
             is_due = is_stationary and stage.iterations >= _CORRECTIONS and verifier.best is None
             return beyond_holding("so much") if is_due and simulation.is_in_doubt(stop) else None
         found, finishing.next_check = verifier.examine(control), max(2 * stage.iterations, finishing.next_check)

@@ -55,6 +55,11 @@ class Moments:
         self._tape = record(self.parts, self.chosen)
         self._is_event = np.isin(np.arange(len(self._sums)), events)
 
+    @property
+    def can_move(self) -> bool:
+        """Whether there may be other orders than the one at hand."""
+        return len(self.is_fixed) > END + 1 and not self.is_fixed.all()
+
     def formula(self, factors: Floats) -> Node:
         return sum((factor * part for factor, part in zip(factors.tolist(), self.parts, strict=True)), ZERO)
 

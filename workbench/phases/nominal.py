@@ -1,7 +1,9 @@
 """The values of the unknowns and the horizon that a run starts from, and the sizes of all variables."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import permutations
 
 import numpy as np
 
@@ -19,14 +21,14 @@ _CLEARANCE = 0.05
 _LEAST_SIZE = 0.3
 # The size of an unknown that cannot move, so small that it sizes nothing else.
 _PINNED = 1e-12
+_FEW_TIMES = 3
 
 
 @lru_cache(maxsize=16)
 def nominal_values(problem: Problem) -> dict[Node, float]:
     """The guesses. Times without one are spread over the horizon in the order in which they are listed."""
-    horizon, times = starting_horizon(problem), symbols_in(moments_in(problem).parts)
+    horizon, open_times = starting_horizon(problem), _open_times(problem)
     values = {symbol(name): first_guess(limits) for name, limits in problem.unknowns.items()} | {HORIZON: horizon}
-    open_times = [name for name in problem.unknowns if symbol(name) in times and symbol(name) not in problem.guess]
     for number, name in enumerate(open_times, 1):
         low, high = map(problem.unknowns[name].nearest, (0.0, horizon))
         values[symbol(name)] = low + (high - low) * number / (len(open_times) + 1)
@@ -34,10 +36,34 @@ def nominal_values(problem: Problem) -> dict[Node, float]:
     return _made_consistent(problem, values)
 
 
+def in_other_orders(problem: Problem) -> Iterator[Problem]:
+    """The problem with guesses that put its few times without one in each other order that its constraints allow."""
+    names, values = _open_times(problem), nominal_values(problem)
+    # The times of switches may come in any order, but then they mostly mean something else.
+    read = symbols_in(reading.time for reading in problem._readings.values())
+    times = [symbol(name) for name in names if symbol(name) in read]
+    limited = [*_among_values(problem), *((symbol(name), problem.unknowns[name]) for name in names)]
+    for order in list(permutations(times if len(times) <= _FEW_TIMES else []))[1:]:
+        other = values | {time: values[source] for time, source in zip(times, order, strict=True)}
+        if all(low <= value_at(formula, other) <= high for formula, (low, high) in limited):
+            yield replace(problem, guess={**problem.guess, **{key: constant(value) for key, value in other.items()}})
+
+
+def _open_times(problem: Problem) -> list[str]:
+    times = symbols_in(moments_in(problem).parts)
+    return [name for name in problem.unknowns if symbol(name) in times and symbol(name) not in problem.guess]
+
+
+def _among_values(problem: Problem) -> list[tuple[Node, Interval]]:
+    """The constraints that read only the unknowns and the horizon."""
+    chosen = set(moments_in(problem).chosen)
+    return [(formula, allowed) for _, formula, allowed in problem.point_constraints if symbols_in([formula]) <= chosen]
+
+
 def _made_consistent(problem: Problem, values: dict[Node, float]) -> dict[Node, float]:
     """The nearest values that meet the constraints among themselves, such as the order of two times."""
     moments, keys = moments_in(problem), list(values)
-    limited = [each[1:] for each in problem.point_constraints if symbols_in([each.formula]) <= values.keys()]
+    limited = _among_values(problem)
     for moment in (moment for moment in moments.bound if moment > END):
         own, end = map(moments.formula, moments.factors[[moment, END]])
         limited += [(formula, Interval(low=0.0)) for formula in (own, end - own) if symbols_in([formula])]

@@ -1,13 +1,12 @@
 """A problem with phases as the loop sees it: one form, which goes from leg to leg."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from workbench.descent.components import Reweighting, Violations
 from workbench.descent.form import Measurement, Outcome, Proposal
-from workbench.descent.settings import Settings
 from workbench.descent.status import Ending, Status
 from workbench.problem.control import Control
-from workbench.sequencing.itinerary import NewForm, legs
 from workbench.sequencing.leg import Leg
 from workbench.verification.verifier import Verifier, is_same
 
@@ -15,9 +14,9 @@ _UNSETTLED = Ending(Status.STALLED, "No order of the phases or the modes that wa
 
 
 class PhasedForm:
-    def __init__(self, new_form: NewForm, verifier: Verifier, settings: Settings, warm_start: Control | None) -> None:
+    def __init__(self, legs: Iterator[Leg], verifier: Verifier) -> None:
         self._verifier, self._states = verifier, len(verifier.problem.states)
-        self._legs = legs(new_form, verifier, settings, warm_start)
+        self._legs = legs
         self._leg = next(self._legs)
         self._next: Leg | None = None  # from the end of a leg to the end of that iteration
         self._best: tuple[Outcome, Ending | None] | None = None  # of the leg that found the best admissible control

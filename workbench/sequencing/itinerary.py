@@ -3,13 +3,14 @@
 1. Begin with the order of the moments at their guesses. Where there are surfaces, first descend on ramps in their
    place, and begin with the sequence of modes that this proposes.
 2. Descend there. If the gap then shows a descent in another order or sequence, go on in that one.
-3. If that ends without a solution, go back to 1 with other ramps.
+3. If that ends without a solution, go back to 1 with other ramps. Where nothing says in which order a few times come,
+   go back to 1 with each of their orders.
+4. If surfaces stood for thin layers and gave no solution, descend on the layers themselves.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -18,9 +19,11 @@ from workbench.descent.form import Form
 from workbench.descent.settings import Settings
 from workbench.descent.status import Status
 from workbench.phases.modes import surface_sizes
+from workbench.phases.nominal import in_other_orders
 from workbench.phases.phasing import Phasing, first_phasing, phasings_in_time
 from workbench.phases.sequences import Candidate, candidates_of, in_sequence, sequence_on_ramps
 from workbench.problem.control import Control
+from workbench.problem.model import Problem
 from workbench.sequencing.leg import Leg, Lenient, Relay
 from workbench.sequencing.ramps import with_ramps
 from workbench.simulation.filippov.surfaces import Surfaces, surfaces_of
@@ -39,59 +42,73 @@ _ON_RAMP = 2.5
 _ROUGH = 3e-3
 
 
-def legs(new_form: NewForm, verifier: Verifier, settings: Settings, warm_start: Control | None) -> Iterator[Leg]:
-    """Each is run to its end before the next is asked for."""
-    problem, tried = verifier.problem, Counter[Phasing]()
+class Itinerary:
+    """`model` is the problem whose phases are followed: the true one, or that with surfaces for its thin layers."""
 
-    def pursued(phasing: Phasing, control: Control | None) -> Iterator[Leg]:
-        while tried.total() < _MOST_LEGS:
-            tried[phasing] += 1
-            yield (leg := Leg(Relay(phasing, verifier), partial(_form, new_form, settings, control)))
-            if not (onward := _onward(leg, verifier, tried)):
+    def __init__(self, new_form: NewForm, verifier: Verifier, settings: Settings, model: Problem) -> None:
+        self._new_form, self._verifier, self._settings, self._model = new_form, verifier, settings, model
+        self._tried = Counter[Phasing]()
+        self._reached: Control | None = None  # by the last leg on a sequence of modes
+
+    def legs(self, warm_start: Control | None) -> Iterator[Leg]:
+        """Each is run to its end before the next is asked for."""
+        model, problem = self._model, self._verifier.problem
+        if surfaces := surfaces_of(model):
+            yield from self._through_modes(surfaces, warm_start)
+        elif warm_start:
+            first = phasings_in_time(model, warm_start)[0]
+            yield from self._pursued(first, first.lowered(warm_start))
+        else:
+            for guessed in (model, *in_other_orders(model)):
+                yield from self._pursued(first_phasing(guessed), None)
+        if model is not problem and not self._is_solved and self._reached and not surfaces_of(problem):
+            own = phasings_in_time(problem, self._reached)[0]
+            yield self._leg(Relay(own, self._verifier, is_last=True), self._settings, own.lowered(self._reached))
+
+    @property
+    def _is_solved(self) -> bool:
+        return bool(self._verifier.best and self._verifier.best.is_solution)
+
+    def _through_modes(self, surfaces: Surfaces, warm_start: Control | None) -> Iterator[Leg]:
+        if warm_start and not (simulation := simulate(self._model, warm_start)).breakdown:
+            yield from self._pursued(*candidates_of(self._model, warm_start, simulation)[0])
+        for number, share in enumerate(_WIDTHS):
+            if self._is_solved:
+                return
+            widths, settings = share * np.array(surface_sizes(surfaces)), self._settings
+            stop = replace(settings.stop, cost_error=_ROUGH, stationarity=np.inf)
+            relay = Lenient(first_phasing(with_ramps(surfaces, widths)), self._verifier)
+            yield (leg := self._leg(relay, replace(settings, stop=stop, seed=settings.seed + number), None))
+            yield from self._pursued(*_proposed(surfaces, leg, _ON_RAMP * widths))
+
+    def _pursued(self, phasing: Phasing, control: Control | None) -> Iterator[Leg]:
+        while self._tried.total() < _MOST_LEGS:
+            self._tried[phasing] += 1
+            yield (leg := self._leg(Relay(phasing, self._verifier), self._settings, control))
+            self._reached = self._verifier.best.control if self._verifier.best else leg.outcome(0).control
+            if not (onward := self._onward(leg)):
                 return
             phasing, control = onward
 
-    if not (surfaces := surfaces_of(problem)):
-        first = phasings_in_time(problem, warm_start)[0] if warm_start else first_phasing(problem)
-        yield from pursued(first, warm_start and first.lowered(warm_start))
-        return
-    if warm_start and not (simulation := simulate(problem, warm_start)).breakdown:
-        yield from pursued(*candidates_of(problem, warm_start, simulation)[0])
-    for number, share in enumerate(_WIDTHS):
-        if verifier.best and verifier.best.is_solution:
-            return
-        widths = share * np.array(surface_sizes(surfaces))
-        stop = replace(settings.stop, cost_error=_ROUGH, stationarity=np.inf)
-        rough = replace(settings, stop=stop, seed=settings.seed + number)
-        phasing = first_phasing(with_ramps(surfaces, widths))
-        yield (leg := Leg(Lenient(phasing, verifier), partial(_form, new_form, rough, None)))
-        yield from pursued(*_proposed(surfaces, leg, _ON_RAMP * widths))
+    def _leg(self, relay: Relay, settings: Settings, control: Control | None) -> Leg:
+        return Leg(relay, self._new_form(relay, settings, control))
 
-
-def _form(new_form: NewForm, settings: Settings, control: Control | None, verifier: Verifier) -> Form:
-    return new_form(verifier, settings, control)
+    def _onward(self, leg: Leg) -> Candidate | None:
+        """Where the gap arises, or else any other phasing that describes the control which the leg ended with."""
+        if leg.ending and leg.ending.status in (Status.SOLVED, Status.UNBOUNDED):
+            return None
+        if leg.relay.found and leg.relay.found.views:
+            worst = leg.relay.found.views[0].candidate
+            # A phasing may deserve a second visit, from another control.
+            return worst if worst.phasing is not leg.relay.phasing and self._tried[worst.phasing] < 2 else None
+        control = leg.outcome(0).control
+        if (simulation := simulate(self._model, control)).breakdown:
+            return None
+        others = candidates_of(self._model, control, simulation)
+        return next((each for each in others if not self._tried[each.phasing]), None)
 
 
 def _proposed(surfaces: Surfaces, leg: Leg, widths: Floats) -> Candidate:
     control = leg.outcome(0).control
     assert control._path is not None
     return in_sequence(surfaces, control, control._path, sequence_on_ramps(surfaces, control, control._path, widths))[0]
-
-
-def _onward(leg: Leg, verifier: Verifier, tried: Counter[Phasing]) -> Candidate | None:
-    """Where the gap arises, or else any other phasing that describes the control which the leg ended with."""
-    found, status = leg.relay.found, leg.ending and leg.ending.status
-    if status in (Status.SOLVED, Status.UNBOUNDED):
-        return None
-    if found and found.views:
-        return (
-            found.views[0].candidate
-            if tried[found.views[0].candidate.phasing] < 2 - (found.views[0].candidate.phasing is leg.relay.phasing)
-            else None
-        )
-    control = leg.outcome(0).control
-    if (simulation := simulate(verifier.problem, control)).breakdown:
-        return None
-    return next(
-        (each for each in candidates_of(verifier.problem, control, simulation) if not tried[each.phasing]), None
-    )

@@ -1,10 +1,10 @@
 """One descent on one phasing, which the true system judges."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from workbench.descent.form import Certificate, Form, Outcome
 from workbench.descent.status import Ending
+from workbench.phases.layers import sharpened
 from workbench.phases.phasing import Phasing
 from workbench.problem.control import Control
 from workbench.simulation.simulate import simulate
@@ -13,14 +13,17 @@ from workbench.verification.verifier import Finding, Verifier
 
 # So many controls in a row may meet the plain problem's demands and miss the true ones, before it is given up.
 _PATIENCE = 6
+# A miss below this share of the tolerance is left as it is.
+_NEGLIGIBLE = 0.1
 
 
 class Relay(Verifier):
     """Judges the controls of a phasing by those that they stand for. `found` is the true system's last word."""
 
-    def __init__(self, phasing: Phasing, true: Verifier) -> None:
+    def __init__(self, phasing: Phasing, true: Verifier, is_last: bool = False) -> None:
+        """One that `is_last` has no other phasing to turn to."""
         super().__init__(phasing.problem, true.demands)
-        self.phasing, self._true = phasing, true
+        self.phasing, self._true, self._is_last = phasing, true, is_last
         self.found: Finding | None = None
         self._raised: tuple[Control, Control] | None = None
         self._betrayals = 0
@@ -28,11 +31,9 @@ class Relay(Verifier):
     @property
     def is_misled(self) -> bool:
         """Whether the descent belongs on another phasing."""
-        found = self.found
-        is_elsewhere = (
-            found and found.views and found.excess > 1 and found.views[0].candidate.phasing is not self.phasing
-        )
-        return bool(is_elsewhere) or self._betrayals >= _PATIENCE
+        views = self.found.views if self.found and self.found.excess > 1 else ()
+        is_elsewhere = bool(views) and views[0].candidate.phasing is not self.phasing
+        return not self._is_last and (is_elsewhere or self._betrayals >= _PATIENCE)
 
     def raised(self, control: Control) -> Control:
         if not self._raised or self._raised[0] is not control:
@@ -41,11 +42,21 @@ class Relay(Verifier):
 
     def admits(self, control: Control) -> bool:
         # The plain problem is the quicker to integrate.
-        if not super().admits(control):
+        if not (self.end_offsets.any() or super().admits(control)):
             return False
         is_admitted = self._true.admits(self.raised(control))
         self._betrayals = 0 if is_admitted else self._betrayals + 1
+        if not is_admitted and sharpened(self._true.problem):
+            self._measure_offsets(control)
         return is_admitted
+
+    def _measure_offsets(self, control: Control) -> None:
+        """A state creeps through a thin layer where it would stick to a surface."""
+        problem, own = self._true.problem, simulate(self.problem, control).final_state
+        for state, value in simulate(problem, self.raised(control)).final_state.items():
+            index = problem.states.index(state)
+            if abs(value - problem.end[index].nearest(value)) > _NEGLIGIBLE * self.demands.endpoint_error:
+                self.end_offsets[index] = value - own[state]
 
     def examine(self, control: Control) -> Finding:
         self.found = found = self._true.examine(self.raised(control))
@@ -69,8 +80,8 @@ class Lenient(Relay):
 class Leg:
     """`ending` is None while it goes on, and after it was misled."""
 
-    def __init__(self, relay: Relay, new_form: Callable[[Verifier], Form]) -> None:
-        self.relay, self.form = relay, new_form(relay)
+    def __init__(self, relay: Relay, form: Form) -> None:
+        self.relay, self.form = relay, form
         self.ending: Ending | None = None
 
     def control(self) -> Control:

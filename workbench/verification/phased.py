@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.phases.layers import sharpened
+from workbench.phases.moments import moments_in
 from workbench.phases.sequences import Candidate, candidates_of, true_sequences
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
@@ -18,6 +20,9 @@ from workbench.simulation.simulate import Simulation, simulate
 from workbench.verification.allowance import allowance
 from workbench.verification.gap import MARGIN, Gap, gap_of
 from workbench.verification.pauses import best_pause, with_pause
+
+# A layer changes the gap by at most about this many times its thickness, as shares of the cost and of its size.
+_LAYERS_SHARE = 100.0
 
 
 class View(NamedTuple):
@@ -34,7 +39,25 @@ def has_phases(problem: Problem) -> bool:
 def phased_gap(
     problem: Problem, control: Control, simulation: Simulation, share: float, rounds: int
 ) -> tuple[Gap, float, list[View]]:
-    """The gap on the true time, what is allowed for it, and the views that it comes from, the worst first."""
+    """The gap on the true time, what is allowed for it, and the views that it comes from, the worst first.
+
+    With thin layers it is that of the sharpened problem, which includes by how much the two differ. Only where that
+    may be all of it is the problem itself asked too.
+    """
+    if not (sharp := sharpened(problem)):
+        return _by_views(problem, control, simulation, simulation.cost, share, rounds)
+    gap, allowed, views = Gap(math.nan), 0.0, list[View]()
+    if not (model := simulate(sharp.problem, control)).breakdown:
+        gap, allowed, views = _by_views(sharp.problem, control, model, simulation.cost, share, rounds)
+    if gap.value <= MARGIN * allowed or gap.value > _LAYERS_SHARE * sharp.thickness * allowed / share:
+        return gap, allowed, views
+    own, allowed, more = _by_views(problem, control, simulation, simulation.cost, share, rounds)
+    return gap if gap.value < own.value else own, allowed, views + more
+
+
+def _by_views(
+    problem: Problem, control: Control, simulation: Simulation, cost: float, share: float, rounds: int
+) -> tuple[Gap, float, list[View]]:
     views, allowed = [], math.inf
     for candidate in candidates_of(problem, control, simulation):
         plain, own = candidate.phasing.problem, simulate(candidate.phasing.problem, candidate.control)
@@ -43,10 +66,10 @@ def phased_gap(
         allowed = min(allowed, allowance(plain, candidate.control, own, share))
         gap = gap_of(plain, candidate.control, MARGIN * allowed, rounds)
         # The view is worth only as much as it agrees with the true system.
-        views.append(View(candidate, replace(gap, value=gap.value + abs(own.cost - simulation.cost))))
+        views.append(View(candidate, replace(gap, value=gap.value + abs(own.cost - cost))))
     views.sort(key=lambda view: -view.gap.value if view.gap.value >= 0 else -math.inf)
     gap, surfaces = _on_true_time(problem, views[0]), surfaces_of(problem)
-    gap = replace(gap, is_bound=gap.is_bound and len(views) == 1 and not surfaces)
+    gap = replace(gap, is_bound=gap.is_bound and not (surfaces or moments_in(problem).can_move))
     if surfaces and len(gap.times):
         path, sequence = (
             np.column_stack([simulation.times, simulation.states]),

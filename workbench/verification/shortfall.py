@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.calculus.graph import ZERO, Node, Op, apply, symbol
+from workbench.phases.layers import sharpened
+from workbench.phases.moments import moments_in
 from workbench.phases.sequences import candidates_of
 from workbench.problem.control import Control
 from workbench.problem.model import Interval, Problem
@@ -28,13 +30,15 @@ class Shortfall(NamedTuple):
 
 @np.errstate(all="ignore")
 def shortfall_of(problem: Problem, control: Control, rounds: int = 3) -> Shortfall:
-    if surfaces_of(problem):
+    if surfaces_of(problem) or sharpened(problem):
         # Another sequence of modes may reach what this one cannot.
         return Shortfall(Gap(np.nan), False, False)
     if not problem._is_plain:
         candidates = candidates_of(problem, control, simulate(problem, control))
         found = [shortfall_of(each.phasing.problem, each.control, rounds) for each in candidates]
-        return Shortfall(found[0].gap, all(each.is_due for each in found), len(found) == 1 and found[0].is_proven)
+        return Shortfall(
+            found[0].gap, all(each.is_due for each in found), found[0].is_proven and not moments_in(problem).can_move
+        )
     missing = _least_misses(problem)
     misses = simulate(missing, control).cost
     if not misses > 0:

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from workbench.compiled import preparation_seconds
+from workbench.phases.layers import sharpened
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.simulation.simulate import Simulation, Tolerances, simulate
@@ -54,6 +55,8 @@ class Verifier:
         self.problem, self.demands = problem, demands
         self.best: Finding | None = None
         self.seconds = 0.0
+        # Where `problem` only stands for the true one: what that adds to each final state, as last measured.
+        self.end_offsets = np.zeros(len(problem.states))
         self._last: Finding | None = None
 
     def admits(self, control: Control) -> bool:
@@ -71,7 +74,7 @@ class Verifier:
             gap, allowed = Gap(math.nan), 0.0
         elif not self.problem.has_cost:
             gap, allowed = Gap(0.0, is_bound=True), 0.0
-        elif has_phases(self.problem):
+        elif has_phases(self.problem) or sharpened(self.problem):
             gap, allowed, views = phased_gap(self.problem, control, simulation, self.demands.gap, rounds)
         else:
             allowed = allowance(self.problem, control, simulation, self.demands.gap)

@@ -1,5 +1,7 @@
 """Finishing: what collocation misses of the true system is measured after each step, and added to the equations."""
 
+import numpy as np
+
 from workbench.collocation.mesh.audit import Audit, audit
 from workbench.collocation.mesh.estimate import margin_cost
 from workbench.collocation.step.stage import Stage
@@ -16,11 +18,14 @@ _CALMING, _UNCALMED = (0.1, 100.0, 1e4), 5
 
 
 class Finishing:
-    """`audit` is the last measurement, to this `tolerance`, and `next_check` the iteration at which the gap is due."""
+    """`audit` is the last measurement, to this `tolerance`, and `next_check` the iteration at which the gap is due.
+
+    `end_offsets` are added to the corrections of the final states; see `Verifier`.
+    """
 
     def __init__(self, stage: Stage, stop: Stop) -> None:
         self._stage, self._stop = stage, stop
-        self.tolerance = TOLERANCE
+        self.tolerance, self.end_offsets = TOLERANCE, np.empty(0)
         self.audit = self._corrected()
         self.next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
         self._calmed = 0
@@ -46,5 +51,7 @@ class Finishing:
         found = audit(
             functional, self._stage.parts, functional.transcription.problem, self.tolerance, self._stop.constraint_error
         )
+        if found.corrections is not functional.corrections:
+            found.corrections.ends[-1, : len(self.end_offsets)] += self.end_offsets
         self._stage.correct(found.corrections)
         return found
