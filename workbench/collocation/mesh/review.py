@@ -93,7 +93,7 @@ def by_corrections(stage: Stage, earlier: Review, true: Audit, stop: Stop) -> Re
 def by_gap(stage: Stage, earlier: Review, finding: Finding) -> Review:
     """The mesh is at fault where the gap arises."""
     gap, point = finding.gap, stage.parts.point
-    is_placed = 0 < gap.value < math.inf
+    is_placed = 0 < gap.value < math.inf and len(gap.times) > 0
     shares = np.diff(gap.until(point.edges)) if is_placed else point.widths
     errors = 2 * shares / shares.sum() * (min(finding.excess, MOST_REDUCTION) if is_placed else MOST_REDUCTION)
     faults = Faults(errors, [], 1.0, gap.quantiles(_GAP_PARTS) if is_placed else np.empty(0))

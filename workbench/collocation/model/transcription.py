@@ -86,6 +86,7 @@ class Transcription:
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
         self.implied = np.flatnonzero([path.text in problem._implied for path in paths])
         self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
+        self.has_corners = not (self.is_jump.all() or profiles)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
     @cached_property

@@ -168,6 +168,9 @@ class Stage:
     def _exact_path_weight(self, step: Step, price: float) -> float:
         """Powell's rule again. Summed over thousands of checks, the full price would forbid any step along a curve."""
         frame, transcription = self.layout.frame, self.functional.transcription
+        if transcription.has_corners:
+            # A check may leap to another face, of which its multiplier knows nothing.
+            return price
         duals = step.solved.multipliers.duals[:, frame.paths : frame.end]
         felt = np.abs(duals).reshape(len(duals), len(CHECKS), -1).max(axis=(0, 1))
         if transcription.anchor is not None:

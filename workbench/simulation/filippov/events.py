@@ -134,7 +134,8 @@ class Slide:
         while True:
             (begin, end), now = piece.times, self._guards_at(state, piece)
             lowest, highest = passage.lowest[index, self._paths :], passage.highest[index, self._paths :]
-            chords = np.append((now - self._limits[0]) / (now - lowest), (self._limits[1] - now) / (highest - now))
+            with np.errstate(all="ignore"):
+                chords = np.append((now - self._limits[0]) / (now - lowest), (self._limits[1] - now) / (highest - now))
             root = chords[chords >= 0].min(initial=1.0)
             times = np.unique(
                 np.append(begin + (end - begin) * np.append(_EVEN, root + _AROUND).clip(0, 1), end).clip(begin, end)
