@@ -73,10 +73,11 @@ def test_the_twisting_relay_comes_to_rest_after_endless_turns(stated):
     assert found.final_state == pytest.approx({"x": 0, "v": 0}, abs=1e-7)
 
 
-def test_endless_switching_is_a_breakdown(stated):
+def test_endless_switching_is_a_breakdown(stated, monkeypatch):
     """The swings of a damped relay shorten exponentially, and never end."""
-    text = "horizon: 2e4\ndynamics: {x: v, v: u - sign(x) - v}\ncontrols: {u: free}\nstart: {x: 1e-6, v: 0}"
-    assert "switches without end" in simulate(stated(text), rows((0, 0), (2e4, 0))).breakdown
+    text = "horizon: 200\ndynamics: {x: v, v: u - sign(x) - v}\ncontrols: {u: free}\nstart: {x: 1, v: 0}"
+    monkeypatch.setattr("workbench.simulation.filippov.events._MOST_EVENTS", 100)
+    assert "switches without end" in simulate(stated(text), rows((0, 0), (200, 0))).breakdown
 
 
 @pytest.mark.parametrize("method", ["newton", "dca"])
