@@ -1,6 +1,6 @@
 """Count the workbench's true and false verdicts on generated problems. Exits with 1 if any is false.
 
-python -m benchmarks.verdicts quadratic piecewise planted storage --seeds 0:300
+python -m benchmarks.verdicts quadratic piecewise planted storage friction --seeds 0:300
 """
 
 import argparse
@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from benchmarks.verdicts import tolerances
@@ -16,17 +17,15 @@ from benchmarks.verdicts.case import Case
 from benchmarks.verdicts.classifying import Outcome, Verdict
 from benchmarks.verdicts.families import FAMILIES, load_case
 from benchmarks.verdicts.options import add_solver_options, solver_options
-from benchmarks.verdicts.running import run_case, write_problem
+from benchmarks.verdicts.running import run_case, write_expected, write_problem
 
 
 def main() -> int:
     arguments, verdicts = _parser().parse_args(), {}
+    if arguments.generate_only:
+        _generate(arguments)
+        return 0
     for family in arguments.families:
-        if arguments.generate_only:
-            for seed in arguments.seeds:
-                case = _case(arguments, family, seed)
-                print(f"{case.name:<14} {case.reference.cost + case.variations.constant:<22.15g} {case.label}")
-            continue
         verdicts[family] = []
         for verdict in _verdicts(arguments, family):
             verdicts[family].append(verdict)
@@ -45,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--cost-tolerance", type=float, default=tolerances.COST, help="what `solved` promises")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--cache", type=Path, help="a folder of your own that keeps the cases and their references")
-    parser.add_argument("--keep", type=Path, help="a folder for the problem files")
+    parser.add_argument("--keep", type=Path, help="a folder for the problem files; --generate-only adds their costs")
     parser.add_argument("--generate-only", action="store_true", help="list the cases and their costs, and solve none")
     parser.add_argument("-v", "--verbose", action="store_true", help="print the cases that are solved too")
     return parser
@@ -66,6 +65,15 @@ def _case(arguments: argparse.Namespace, family: str, seed: int) -> Case:
     if arguments.keep:
         write_problem(case, arguments.keep)
     return case
+
+
+def _generate(arguments: argparse.Namespace) -> None:
+    cases = []
+    for family, seed in product(arguments.families, arguments.seeds):
+        cases.append(case := _case(arguments, family, seed))
+        print(f"{case.name:<14} {case.reference.cost + case.variations.constant:<22.15g} {case.label}")
+    if arguments.keep:
+        write_expected(cases, arguments.keep, arguments.cost_tolerance)
 
 
 def _verdict(arguments: argparse.Namespace, family: str, seed: int) -> Verdict:

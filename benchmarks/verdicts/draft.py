@@ -1,4 +1,4 @@
-"""A problem in units of order one, and what is known of its answer."""
+"""A problem, as a rule in units of order one, and what is known of its answer."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -44,6 +44,10 @@ class Draft:
     is_linear: bool = False  # the rates are affine in the states, the controls and the tables
     travel: dict[str, float] = field(default_factory=dict)  # how far each state moves under a sensible control
     has_idle_bounds: bool = False  # the reference holds however far the controls' bounds are widened
+    is_verbatim: bool = False  # it goes into its file as it is, in its own units
+    # Only a verbatim draft with jumps may have these.
+    parameters: dict[str, float] = field(default_factory=dict)
+    definitions: dict[str, str] = field(default_factory=dict)
 
     @property
     def has_cost(self) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.verdicts import piecewise, planted, quadratic
 from benchmarks.verdicts.case import Case
+from benchmarks.verdicts.friction import family as friction
 from benchmarks.verdicts.storage import family as storage
 
 FAMILIES: dict[str, Callable[[int], Case]] = {
@@ -14,6 +15,7 @@ FAMILIES: dict[str, Callable[[int], Case]] = {
     "piecewise": piecewise.case,
     "planted": planted.case,
     "storage": storage.case,
+    "friction": friction.case,
 }
 
 

@@ -15,7 +15,7 @@ _ON_ARRAYS = {
     "max": lambda *values: reduce(np.maximum, values),
     "min": lambda *values: reduce(np.minimum, values),
     "clip": np.clip,
-    **{name: getattr(np, name) for name in ("sin", "cos", "tanh", "sqrt")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tanh", "sqrt", "exp", "pi")},
 }
 
 

@@ -28,7 +28,9 @@ def problem_file(draft: Draft, variations: Variations, description: str) -> str:
         return units.formula(draft.dynamics[name], units.unit[name] / units.time)
 
     sections = {
+        "parameters": [f"{name}: {number(value)}" for name, value in draft.parameters.items()],
         "measured": [f"{name}: {rows(name)}" for name in draft.tables],
+        "define": [f"{name}: {formula}" for name, formula in draft.definitions.items()],
         "dynamics": [f"{name}: {rate(name)}" for name in draft.dynamics],
         "controls": [f"{name}: {interval(name, limits)}" for name, limits in variations.bounds.items()],
         "start": [f"{name}: {number(units.value(name, value))}" for name, value in draft.start.items()],

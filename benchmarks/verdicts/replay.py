@@ -9,6 +9,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from benchmarks.verdicts.draft import Draft, Floats
+from benchmarks.verdicts.filippov import SwitchedSystem, has_jumps
 from benchmarks.verdicts.formulas import compiled, evaluate, exact_step, linear_system, tables_of
 
 _SAMPLES = 8192  # over the horizon; the quadrature's error at a kink falls with their square
@@ -18,7 +19,7 @@ _ON_FLOATS = {
     **{name: getattr(math, name) for name in ("sin", "cos", "tanh", "sqrt")},
 }
 
-_Samples = tuple[Floats, Floats, Floats, Floats, list[float]]  # as in a `Replay`, and then the integrals
+_Samples = tuple[Floats, Floats, Floats, Floats, Floats, list[float]]  # as in a `Replay`, and then the integrals
 
 
 class Replay(NamedTuple):
@@ -26,6 +27,7 @@ class Replay(NamedTuple):
     middles: Floats  # of the piece that each time belongs to
     states: Floats  # (states, times)
     controls: Floats  # (controls, times)
+    sides: Floats  # (surfaces, times): 1 above, -1 below, and 0 while sliding
     cost: float
     spent: list[float]  # of each budget
 
@@ -45,17 +47,17 @@ class _Piece(NamedTuple):
     def middle(self) -> float:
         return self.start + self.duration / 2
 
-    def at(self, times: Floats) -> Floats:
-        return self.control[:, None] + self.slope[:, None] * (times - self.start)
+    def at(self, times: Floats | float) -> Floats:
+        return (self.control + np.multiply.outer(times - self.start, self.slope)).T
 
 
 def replay(draft: Draft, times: Floats, values: Floats) -> Replay:
     """The control is linear between rows, and a repeated time marks a jump."""
-    integrate = _step_exactly if draft.is_linear else _integrate
+    integrate = _step_exactly if draft.is_linear else _follow_events if has_jumps(draft) else _integrate
     pieces = list(_pieces(draft, _snapped(draft, times), values))
-    samples, middles, states, controls, integrals = integrate(draft, pieces, float(times[-1]))
+    samples, middles, states, controls, sides, integrals = integrate(draft, pieces, float(times[-1]))
     final = evaluate(draft.final, dict(zip(draft.dynamics, states[:, -1], strict=True), T=times[-1]))
-    return Replay(samples, middles, states, controls, float(integrals[0] + final), integrals[1:])
+    return Replay(samples, middles, states, controls, sides, float(integrals[0] + final), integrals[1:])
 
 
 def _snapped(draft: Draft, times: Floats) -> Floats:
@@ -105,7 +107,7 @@ def _step_exactly(draft: Draft, pieces: list[_Piece], horizon: float) -> _Sample
     times, middles, states, controls, weights = map(np.hstack, zip(*parts, strict=True))
     names = _names(draft, times, middles, states, controls)
     integrals = [float(np.sum(weights * evaluate(each, names))) for each in _integrands(draft)]
-    return times, middles, states, controls, integrals
+    return times, middles, states, controls, states[:0], integrals
 
 
 def _boole_weights(steps: int) -> Floats:
@@ -136,4 +138,16 @@ def _integrate(draft: Draft, pieces: list[_Piece], horizon: float) -> _Samples:
         values = solution.y[:, -1]
         parts.append((times, np.full_like(times, piece.middle), solution.sol(times)[:count], piece.at(times)))
     times, middles, states, controls = map(np.hstack, zip(*parts, strict=True))
-    return times, middles, states, controls, values[count:].tolist()
+    return times, middles, states, controls, states[:0], values[count:].tolist()
+
+
+def _follow_events(draft: Draft, pieces: list[_Piece], horizon: float) -> _Samples:
+    count, integrands = len(draft.dynamics), _integrands(draft)
+    system = SwitchedSystem(draft, integrands, horizon)
+    values, parts = np.array([*draft.start.values(), *[0.0] * len(integrands)]), []
+    for piece in pieces:
+        for mode, times, along in system.follow(values, piece.start, piece.start + piece.duration, piece.at):
+            sides, values = np.outer(mode, np.ones_like(times)), along[:, -1]
+            parts.append((times, np.full_like(times, piece.middle), along[:count], piece.at(times), sides))
+    times, middles, states, controls, sides = map(np.hstack, zip(*parts, strict=True))
+    return times, middles, states, controls, sides, values[count:].tolist()

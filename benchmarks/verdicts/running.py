@@ -1,7 +1,9 @@
-"""One case through the workbench."""
+"""Cases as files, and one case through the workbench."""
 
+import csv
 import tempfile
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,16 @@ def write_problem(case: Case, folder: Path) -> Path:
     path = folder / f"{case.name}.yaml"
     path.write_text(case.text, "utf-8")
     return path
+
+
+def write_expected(cases: Iterable[Case], folder: Path, tolerance: float) -> None:
+    """Makes the folder of their problem files a set for `benchmarks.verdicts.sets`."""
+    with (folder / "expected.csv").open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["problem", "cost", "tolerance", "kind"])
+        for case in cases:
+            cost = case.reference.cost + case.variations.constant if case.draft.has_cost else ""
+            table.writerow([case.name, cost, tolerance, "exact" if case.reference.is_optimum else "best known"])
 
 
 def run_case(case: Case, method: str = "newton", *, cost_tolerance: float = tolerances.COST, **options: Any) -> Verdict:

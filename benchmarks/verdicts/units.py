@@ -108,6 +108,13 @@ class Units:
         raise ValueError(f"cannot change the units of {ast.unparse(node)}")
 
 
+class OwnUnits(Units):
+    """Those of a draft that is written as it is."""
+
+    def formula(self, formula: str, factor: float) -> str:
+        return formula
+
+
 def _within_reach(unit: float) -> float:
     return min(max(unit, CONSTRAINT_UNITS[0]), CONSTRAINT_UNITS[1])
 

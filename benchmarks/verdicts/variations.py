@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.verdicts.draft import Draft, Interval, rounded
-from benchmarks.verdicts.units import CONSTRAINT_UNITS, Units
+from benchmarks.verdicts.units import CONSTRAINT_UNITS, OwnUnits, Units
 
 _PLAIN_SHARE = 1 / 3
 _CHANCE = 0.35  # of each variation, in a case that is not plain
@@ -57,14 +57,14 @@ def vary(draft: Draft, cost: float, random: np.random.Generator) -> Variations:
         cells = round(5 * 20 ** random.random())
         labels.append(f"cells={cells}")
     is_running = draft.horizon[0] == draft.horizon[1] and random.random() < 0.5
-    units = Units(unit | {"T": unit["t"]}, origin, cost_unit)
+    units = (OwnUnits if draft.is_verbatim else Units)(unit | {"T": unit["t"]}, origin, cost_unit)
     return Variations(tuple(labels), units, bounds, constant, is_running, cells)
 
 
 def _choose(draft: Draft, random: np.random.Generator) -> list[str]:
     possible = ["states", "controls", "time", "origin", "cells"]
     possible += ["cost", "constant"] * draft.has_cost + ["bounds"] * draft.has_idle_bounds
-    if random.random() < _PLAIN_SHARE:
+    if draft.is_verbatim or random.random() < _PLAIN_SHARE:
         return []
     return [name for name in possible if random.random() < _CHANCE] or [str(random.choice(possible))]
 

@@ -1,0 +1,1 @@
+"""Blocks with dry friction and relays, whose target is where a known control ends."""
