@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.results.result import Result
 from workbench.results.verdict import judge
+from workbench.results.warm_start import carried_over
 from workbench.sequencing.form import PhasedForm
 from workbench.sequencing.itinerary import Itinerary
 from workbench.verification.phased import has_phases
@@ -43,6 +44,7 @@ def solve(
     `method` is "newton" (the default), "steepest" or "dca", and `paper` names one of the paper's examples.
     The options are those of the command line: a component as a name, a mapping of settings or an object
     (`line_search="armijo"`), and a group of settings as a mapping (`stop={"max_iterations": 50}`).
+    `warm_start` is the folder of an earlier run, or its `Result`.
     Each observer is called with every row of the trace.
     """
     return plan(problem, method, paper=paper, **options).run(observers)
@@ -107,7 +109,8 @@ class Run:
                 best = Outcome(self.form.control(), rows[-1]["functional"] if rows else math.nan, math.nan, None)
         except ComponentError as error:  # Reading the control off a point calls the interpolation.
             ending = self._blame(error)
-        return judge(self._verifier, configuration.settings.stop, configuration.record, ending, best, self.history)
+        result = judge(self._verifier, configuration.settings.stop, configuration.record, ending, best, self.history)
+        return replace(result, _warm_start=self._plan.warm_start) if self._plan.warm_start else result
 
     def _blame(self, error: ComponentError) -> Ending:
         kind, fault = error.args
@@ -133,6 +136,8 @@ def plan(
     **options: Any,
 ) -> Plan:
     """Check the arguments of `solve`. Every `InputError` is raised here, before anything runs."""
+    # The settings stay plain data, so a result in memory is not among them.
+    earlier = options.pop("warm_start") if isinstance(options.get("warm_start"), Result) else None
     configuration = configure(method, paper, options)
     if problem is None and paper is None:
         raise InputError("Name a problem to solve: a library name such as 'train', a file, or paper='example_7_2'.")
@@ -148,18 +153,9 @@ def plan(
             reason = reason_to_decline(problem, configuration.components) or reason
         if reason:
             raise DeclinedError(f"{title} declines this run: {reason}")
-    folder = configuration.settings.warm_start
-    return Plan(problem, configuration, _earlier_control(folder, problem) if folder else None)
+    if folder := configuration.settings.warm_start:
+        # This brings the reader of problems, which `workbench run --help` does without.
+        from workbench.results.loading import load_result
 
-
-def _earlier_control(folder: str, problem: Problem) -> Control:
-    # This brings the reader of problems, which `workbench run --help` does without.
-    from workbench.results.loading import load_result
-
-    control = load_result(folder).control
-    if set(control.names) != set(problem.controls):
-        raise InputError(
-            f"warm_start={folder} has the controls {', '.join(control.names)}, but this problem has "
-            f"{', '.join(problem.controls)}. Start from a run with the same controls."
-        )
-    return Control(problem.controls, control.times, control.values[:, list(map(control.names.index, problem.controls))])
+        return Plan(problem, configuration, carried_over(load_result(folder), problem, f"warm_start={folder}"))
+    return Plan(problem, configuration, carried_over(earlier, problem, "The warm_start") if earlier else None)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 
 from workbench.errors import InputError, alternatives
 
-_OPTIONS = ("out", "overwrite", "plots", "tracking", "plugins")
+_OPTIONS = ("out", "overwrite", "plots", "sensitivities", "tracking", "plugins")
 
 
 def main(argv: list[str]) -> int:

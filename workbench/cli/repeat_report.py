@@ -16,6 +16,8 @@ def differences(earlier: Result, result: Result, stop: Stop) -> str:
     pairs = {name: (getattr(earlier, name), getattr(result, name)) for name in _FIGURES}
     if not math.isnan(earlier.gap):  # A run that was stored without one has nothing to differ from.
         pairs["gap"] = earlier.gap, result.gap
+    pairs |= {f"unknowns.{name}": (value, result.unknowns[name]) for name, value in earlier.unknowns.items()}
+    pairs |= {f"start.{name}": (earlier.start[name], result.start[name]) for name in earlier.problem._open_start}
     changed = {name: pair for name, pair in pairs.items() if pair[0] != pair[1] and not all(map(math.isnan, pair))}
     slight = all(math.isclose(*pair, rel_tol=_ROUNDING) for pair in changed.values())
     changes = "; ".join(f"{name} was {before!r} and is {now!r}" for name, (before, now) in changed.items())

@@ -17,16 +17,20 @@ from workbench.results.gap_forms import gap_in_brief, restored_gap
 
 _FIGURES = ("cost", "gap", "endpoint_error", "iterations", "seconds")
 _FORMATS = {"cost": ".8g", "endpoint_error": ".1e", "iterations": "d", "seconds": ".3f"}
+_MOST_UNKNOWNS = 4
 _NOT_RUN = "not run"
 
 
 def report(swept: Swept) -> int:
     """Print the report, and return the exit status."""
     summaries = list(map(_summary, swept.outcomes))
-    rows, reasons = [[*swept.members[0].differences, "status", *_FIGURES]], []
+    unknowns = list(dict.fromkeys(name for summary in summaries for name in summary.get("unknowns", ())))
+    unknowns = unknowns[:_MOST_UNKNOWNS]
+    rows, reasons = [[*swept.members[0].differences, "status", *_FIGURES, *(schema.UNKNOWN + u for u in unknowns)]], []
     for member, summary in zip(swept.members, summaries, strict=True):
         figures = (_cell(summary, name) for name in _FIGURES)
-        rows.append([*member.differences.values(), summary["status"], *figures])
+        chosen = (figure(summary.get("unknowns", {}).get(name), ".6g") for name in unknowns)
+        rows.append([*member.differences.values(), summary["status"], *figures, *chosen])
         if summary["status"] in (Status.FAILED, schema.DECLINED):
             reasons.append(f"{member.provenance.name}: {summary['message']}")
     counts = Counter(summary["status"] for summary in summaries)

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from workbench.problem.model import Problem
 
 _PARAMETER = "problem.parameters."
-_OPTIONS = (f"{_PARAMETER}NAME", "stop.endpoint_error", "stop.constraint_error", "stop.gap", "plugins")
+_CHOICES = ("unknowns.", "start.")
+_SETTINGS = ("stop.endpoint_error", "stop.constraint_error", "stop.gap", "plugins")
+_OPTIONS = (*(f"{prefix}NAME" for prefix in (_PARAMETER, *_CHOICES)), *_SETTINGS)
 
 
 def main(argv: list[str]) -> int:
@@ -29,15 +31,17 @@ def main(argv: list[str]) -> int:
 
     from workbench.cli.verify_report import report
 
-    problem, stop = _demands(arguments.problem.removeprefix("problem="), arguments.options, arguments.control)
-    return report(problem, arguments.control, stop, arguments.json)
+    problem, stop, choices = _given(arguments.problem.removeprefix("problem="), arguments.options, arguments.control)
+    return report(problem, arguments.control, choices, stop, arguments.json)
 
 
-def _demands(source: str, options: list[str], control: str) -> tuple[Problem, Stop]:
+def _given(source: str, options: list[str], control: str) -> tuple[Problem, Stop, dict[str, Any]]:
+    """The problem, the tolerances, and the options that choose an unknown or a start."""
     from workbench.cli.verify_gap import gap_asked_of
     from workbench.experiments.job import Job
 
     parameters: dict[str, Any] = {}
+    choices: dict[str, Any] = {}
     config: dict[str, Any] = {"problem": {"name": source, "parameters": parameters}, "stop": {}}
     if gap := gap_asked_of(control):
         config["stop"]["gap"] = gap
@@ -48,10 +52,12 @@ def _demands(source: str, options: list[str], control: str) -> tuple[Problem, St
         override = parse_override(option)
         if override.key.startswith(_PARAMETER):
             parameters[override.key.removeprefix(_PARAMETER)] = override.value()
-        elif override.key in _OPTIONS:
+        elif override.key.startswith(_CHOICES):
+            choices[override.key] = override.value()
+        elif override.key in _SETTINGS:
             group, _, name = override.key.rpartition(".")
             config.get(group, config)[name] = override.value()
         else:
             raise InputError(f"`workbench verify` takes no '{override.key}'. {alternatives(override.key, _OPTIONS)}")
     job = Job.of(config)
-    return job.load_problem(), job.configuration().settings.stop
+    return job.load_problem(), job.configuration().settings.stop, choices

@@ -50,7 +50,9 @@ def _tidied(problem: Problem, control: Control) -> Control:
     lasts = np.diff(times) > 0
     kept = np.append(lasts, False) | np.append(False, lasts)
     values = control.values.clip(*np.reshape(problem.bounds, (-1, 2)).T)
-    return Control(control.names, times[kept], values[kept])
+    unknowns = {name: problem.unknowns[name].nearest(value) for name, value in control.unknowns.items()}
+    start = {name: problem._open_start[name].nearest(value) for name, value in control.start.items()}
+    return Control(control.names, times[kept], values[kept], unknowns, start)
 
 
 def _words(problem: Problem, found: Finding, stop: Stop) -> str:

@@ -2,12 +2,14 @@
 
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from workbench.cli import NOT_SOLVED, SOLVED
 from workbench.cli.display import columns, figure
+from workbench.cli.verify_choices import limits_of_choices, with_choices
 from workbench.cli.verify_gap import GapReport, measure_gap, no_gap
 from workbench.descent.settings import Stop
 from workbench.problem.control import Control
@@ -15,36 +17,47 @@ from workbench.problem.control_table import read_control
 from workbench.problem.model import Problem
 from workbench.reading.text_files import home_expanded
 from workbench.results.gap_forms import gap_in_brief, stored_gap
-from workbench.simulation.simulate import simulate
+from workbench.results.modes import ambiguity, modes_of
+from workbench.results.wording import choices_in_brief, modes_in_brief
+from workbench.simulation.pinning import start_of
+from workbench.simulation.simulate import Simulation, simulate
 
 # Bounds and the horizon are met exactly, but for the digits that a table loses when it is written.
 _ROUNDING = 1e-9
 
 
-def report(problem: Problem, source: str, stop: Stop, as_json: bool) -> int:
+def report(problem: Problem, source: str, choices: Mapping[str, Any], stop: Stop, as_json: bool) -> int:
     """Print the verdict on the control in a table or a run's folder, and return the exit status."""
     table = home_expanded(source)
-    control = read_control(table / "control.csv" if table.is_dir() else table, problem)
-    figures, faults, gap = _judge(problem, control, stop)
+    table = table / "control.csv" if table.is_dir() else table
+    control = with_choices(problem, read_control(table, problem), table.parent, choices)
+    with np.errstate(all="ignore"):  # A table may hold numbers that overflow, which the breakdown reports.
+        simulation = simulate(problem, control)
+    figures, faults, gap = _judge(problem, control, simulation, stop)
+    modes, doubt = modes_of(problem, control, simulation), ambiguity(problem, control, simulation)
     if as_json:
-        figures = _strict(figures | {"gap": stored_gap(gap.value), "gap_is_bound": bool(gap.is_bound)})
-        print(json.dumps({"accepted": not faults, "faults": faults, **figures}, indent=2))
+        figures |= {"gap": stored_gap(gap.value), "gap_is_bound": bool(gap.is_bound), "unknowns": control.unknowns}
+        figures["start"] = dict(zip(problem.states, start_of(problem, control), strict=True))
+        verdict = {"accepted": not faults, "faults": faults, "warnings": [doubt] if doubt else []}
+        print(json.dumps({**verdict, **_strict(figures), "modes": modes}, indent=2))
     else:
         final_state = ", ".join(
             f"{name} = {figure(value, '.9g')}" for name, value in figures.pop("final_state").items()
         )
         rows = [(name, figure(value, ".2e" if "error" in name else ".10g")) for name, value in figures.items()]
         rows.insert(1, ("gap", gap_in_brief(gap.value, gap.is_bound)))
-        print(f"rejected: {'; '.join(faults)}." if faults else "accepted: the control meets every demand.")
+        rows += [("final_state", final_state), *choices_in_brief(problem, control), *modes_in_brief(modes)]
+        words = f"rejected: {'; '.join(faults)}." if faults else "accepted: the control meets every demand."
+        print(f"{words} {doubt}".rstrip())
         print(gap.words)
-        print(columns([*rows, ("final_state", final_state)], indent="  "))
+        print(columns(rows, indent="  "))
     return NOT_SOLVED if faults else SOLVED
 
 
-def _judge(problem: Problem, control: Control, stop: Stop) -> tuple[dict[str, Any], list[str], GapReport]:
+def _judge(
+    problem: Problem, control: Control, simulation: Simulation, stop: Stop
+) -> tuple[dict[str, Any], list[str], GapReport]:
     """The figures, a phrase for each demand that is missed, and the gap."""
-    with np.errstate(all="ignore"):  # A table may hold numbers that overflow, which the breakdown reports.
-        simulation = simulate(problem, control)
     faults = [simulation.breakdown.rstrip(".")] if simulation.breakdown else []
     for miss in simulation.unmet(stop):
         doubtful = miss.error <= miss.allowed(stop)
@@ -58,6 +71,13 @@ def _judge(problem: Problem, control: Control, stop: Stop) -> tuple[dict[str, An
         if excess[row] > _ROUNDING * abs(values).max():
             faults.append(f"{name} is {excess[row]:.3g} outside its bounds at t = {control.times[row]:.6g}")
             gap = no_gap("it is measured only inside the controls' bounds")
+    for kind, limits in limits_of_choices(problem).items():
+        for name, value in getattr(control, kind).items():
+            outside = abs(value - limits[name].nearest(value))
+            bound_error = max(bound_error, outside)
+            if outside > _ROUNDING * abs(value):
+                faults.append(f"{'the start of ' * (kind == 'start')}{name} is {outside:.3g} outside its bounds")
+                gap = no_gap("it is measured only inside the bounds of what is chosen")
     first, last = map(float, control.times[[0, -1]])
     horizon_error = max(abs(first), abs(last - problem.horizon.nearest(last)))
     if horizon_error > _ROUNDING * abs(last):

@@ -13,7 +13,7 @@ from workbench.descent.history import Observer
 from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.experiments import signals
-from workbench.experiments.interruptible import run_until_requested
+from workbench.experiments.interruptible import measure_sensitivities_until_requested, run_until_requested
 from workbench.experiments.job import Output
 from workbench.experiments.tracking import provenance as provenances
 from workbench.experiments.tracking.provenance import Provenance
@@ -91,14 +91,16 @@ def ending_of(error: BaseException) -> tuple[str, str]:
 
 
 def _save(result: Result, provenance: Provenance, folder: Path, output: Output) -> Path:
+    if output.sensitivities:
+        measure_sensitivities_until_requested(result)
     # Plots would take up all the time that a signal leaves.
     plots = output.plots and not signals.requested()
     try:
         if output.overwrite:
             (folder / provenances.FILE).unlink(missing_ok=True)
-        result.save(folder, plots=plots, overwrite=output.overwrite)
+        result.save(folder, plots=plots, overwrite=output.overwrite, sensitivities=False)
     except (InputError, OSError) as error:
-        folder = result.save(tempfile.mkdtemp(prefix="workbench-"), plots=plots)
+        folder = result.save(tempfile.mkdtemp(prefix="workbench-"), plots=plots, sensitivities=False)
         _log.warning("%s The result is in %s instead.", error, folder)
     provenance.write(folder)
     return folder

@@ -37,6 +37,18 @@ class _Attempt(Future[Result]):
             self.set_result(result)
 
 
+def measure_sensitivities_until_requested(result: Result) -> None:
+    """Have the result compute its sensitivities. A signal does not wait for them."""
+
+    def work() -> Result:
+        _ = result.sensitivities
+        return result
+
+    attempt = None if signals.requested() else _Attempt(work)
+    while attempt and not wait([attempt], _POLL_SECONDS).done and not signals.requested():
+        pass
+
+
 def run_until_requested(plan: Plan, observers: Sequence[Observer]) -> Result:
     """`plan.run`. It raises `KeyboardInterrupt` if there is no iteration to keep and kernels are still compiling."""
     begun = False

@@ -7,8 +7,6 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from workbench.components.configuration import Configuration, configure
 from workbench.components.hooks import KINDS
 from workbench.components.loading import load_problem
@@ -16,10 +14,10 @@ from workbench.components.registry import registry
 from workbench.components.setting_types import typed
 from workbench.descent.settings import Settings, require
 from workbench.errors import InputError, alternatives
-from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.problem.source import ProblemFile
 from workbench.reading.text_files import home_expanded
+from workbench.results.control_data import control_from_data
 from workbench.solving import Plan, plan
 
 _MOST_REPEATS = 200  # A run's timings must fit into one of MLflow's tags, which takes twice as many.
@@ -40,6 +38,7 @@ class Output:
     plots: bool = True
     tracking: str = "mlflow"
     repeats: int = 1
+    sensitivities: bool = True
 
     def __post_init__(self) -> None:
         require_repeats(self.repeats)
@@ -121,7 +120,7 @@ class Job:
         if warm_start is None:
             return self.plan(problem)
         cold = replace(self, options={**self.options, "warm_start": None}).plan(problem)
-        control = Control(problem.controls, np.array(warm_start["times"]), np.array(warm_start["values"]))
+        control = control_from_data(problem.controls, warm_start)
         return replace(cold, configuration=self.configuration(), warm_start=control)
 
     def _presets(self) -> tuple[str | None, str | None]:

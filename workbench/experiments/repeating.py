@@ -20,6 +20,7 @@ from workbench.experiments.tracking.provenance import Provenance, describe
 from workbench.experiments.tracking.store import masked, open_store, reporting
 from workbench.experiments.tracking.versions import added_settings
 from workbench.reading.text_files import home_expanded
+from workbench.results.control_data import control_as_data
 from workbench.results.loading import load_result
 from workbench.results.result import Result
 from workbench.solving import Plan
@@ -73,7 +74,8 @@ def _from_folder(folder: Path, plugins: Sequence[str] | None) -> Repetition:
     if earlier.status is Status.INTERRUPTED or "stop.max_seconds" in earlier.message:
         # A signal or the clock would not strike at the same iteration again.
         config["stop"] = config["stop"] | {"max_iterations": earlier.iterations, "max_seconds": math.inf}
-    plan = Job.of(config).plan_again(earlier.problem, before.warm_start if before else None)
+    own_start = control_as_data(earlier._warm_start) if earlier._warm_start else None
+    plan = Job.of(config).plan_again(earlier.problem, before.warm_start if before else own_start)
     labels = {"paper": before.parameters.get("paper")} if before else {}
     now = describe(plan.problem, plan.configuration.record, plan.warm_start, labels)
     if before:

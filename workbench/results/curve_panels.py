@@ -1,15 +1,17 @@
 """The panel of a control, a state or a measured input."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import Node, Op
+from workbench.calculus.graph import Op
+from workbench.results.curves.marks import Spot
 from workbench.results.curves.readings import Readings, Series
 from workbench.results.drawing import COLOURS, drawable, typeset
+from workbench.results.mark_drawing import draw_jumps, draw_spots
 from workbench.results.record import Record
 from workbench.results.time_axis import TimeAxis
 
@@ -27,21 +29,30 @@ def draw_control(result: Record, readings: Readings, index: int, time: TimeAxis,
     time.finish(axes, typeset(name))
 
 
-def draw_state(result: Record, readings: Readings, index: int, time: TimeAxis, axes: Axes) -> None:
+def draw_state(
+    result: Record, readings: Readings, spots: Sequence[Spot], index: int, time: TimeAxis, axes: Axes
+) -> None:
     problem = result.problem
     name, target = problem.states[index], problem.end[index]
     times, values = result._trajectory["t"], result._trajectory[name]
     time.plot(axes, times, values, color=FINAL, lw=1.5, zorder=3)
     if times[-1] < time.horizon:
         axes.plot(times[-1], drawable(values[-1]), "x", color=COLOURS[1], zorder=4, label="integration ends")
+    own = [spot for spot in spots if spot.state == name]
     ends = [side for side in target if math.isfinite(side)]
     # A target is always in view: how far a run is from it is the point of the plot.
-    low, high = _frame_in_limits(readings, name, time, axes, np.append(values, ends), ())
+    low, high = _frame_in_limits(
+        readings, name, time, axes, np.append(values, [*ends, *(spot.value for spot in own)]), ()
+    )
     if target.is_point:
         axes.plot(time.horizon, target.low, "o", color=COLOURS[1], mfc="none", mew=1.3, zorder=4, label="target")
     elif ends:
         span = np.clip(target, low, high)
         axes.plot([time.horizon] * 2, span, color=COLOURS[1], lw=4, alpha=0.6, marker="_", ms=9, label="target range")
+    if name in problem._open_start:
+        axes.plot(times[0], drawable(values[0]), "o", color=FINAL, ms=3.5, zorder=5, label="chosen start")
+    draw_jumps(times, values, axes)
+    draw_spots(own, times, values, axes)
     time.finish(axes, typeset(name))
 
 
@@ -81,15 +92,15 @@ def _frame_in_limits(
             if side.op is Op.CONSTANT:
                 fixed.append(side.payload)
                 continue
-            curve = _without_poles(readings, side, limit.slope)
+            slopes = readings.along(limit.slope).values
+            curve = _without_poles(readings.along(side), slopes)
             time.outline(axes, *curve, color=COLOURS[4], lw=1.1, zorder=2, label="varying limit")
             # One that is divided by a variable, such as a power over a speed, would always fill the whole reach.
-            in_view += [curve.values] * (limit.slope.op is Op.CONSTANT)
+            # The slope of one that holds only for a while is zero at other times.
+            in_view += [curve.values] * (len(np.unique(slopes[slopes != 0])) == 1)
     return frame(axes, values, fixed, in_view)
 
 
-def _without_poles(readings: Readings, side: Node, slope: Node) -> Series:
-    times, values = readings.along(side)
-    if slope.op is not Op.CONSTANT:
-        values[1:][np.diff(np.sign(readings.along(slope).values)) != 0] = np.nan
-    return Series(times, values)
+def _without_poles(curve: Series, slopes: Floats) -> Series:
+    curve.values[1:][np.sign(slopes[1:]) * np.sign(slopes[:-1]) < 0] = np.nan
+    return curve

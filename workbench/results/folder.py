@@ -14,6 +14,7 @@ import yaml
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.reading.text_files import home_expanded
+from workbench.results.control_data import control_as_data
 from workbench.results.destination import SUMMARY, require_free, staging
 from workbench.results.gap_forms import stored_gap
 from workbench.results.numeric_csv import NumericTable, write_table
@@ -21,6 +22,7 @@ from workbench.results.record import PLOTS, Record
 
 FORMAT = 1
 CHOSEN = ("unknowns", "start")  # the fields of a control that go with it
+WARM_START = "warm_start.json"
 
 _TABLES = ("control.csv", "trajectory.csv", "trace.csv", "iterates.csv", "certificate.csv", "gap.csv")
 FIGURES = (
@@ -47,7 +49,9 @@ def check_destination(
     return path
 
 
-def save_result(result: Record, folder: str | os.PathLike[str], *, plots: bool, overwrite: bool) -> Path:
+def save_result(
+    result: Record, folder: str | os.PathLike[str], *, plots: bool, overwrite: bool, sensitivities: bool
+) -> Path:
     path = check_destination(folder, result.problem, plots=plots, overwrite=overwrite)
     interrupted = False
     with staging(path, overwrite) as stage:
@@ -57,8 +61,13 @@ def save_result(result: Record, folder: str | os.PathLike[str], *, plots: bool, 
         config = yaml.safe_dump(_plain(result.config), sort_keys=False, allow_unicode=True)
         for name, text in {**result.problem.files, "config.yaml": config}.items():
             (stage / name).write_text(text, "utf-8", newline="")
-        # The numbers may have taken hours, so nothing that happens to a picture may cost them.
+        if result._warm_start and not result.config.get("warm_start"):
+            # No folder has this start, and the run cannot be repeated without it.
+            (stage / WARM_START).write_text(json.dumps(control_as_data(result._warm_start)) + "\n", "utf-8")
+        # The numbers may have taken hours, so nothing that happens to a sensitivity or a picture may cost them.
         try:
+            if sensitivities:
+                _ = result.sensitivities
             if plots:
                 _write_plots(result, stage)
         except KeyboardInterrupt:
@@ -86,6 +95,10 @@ def _summary(result: Record) -> dict[str, Any]:
     def strict(value: float) -> float | None:
         return float(value) if math.isfinite(value) else None
 
+    def by_name(values: Mapping[str, float]) -> dict[str, float | None]:
+        return {name: strict(value) for name, value in values.items()}
+
+    known = result._sensitivities
     return {
         "format": FORMAT,
         "problem": result.problem.name,
@@ -96,7 +109,11 @@ def _summary(result: Record) -> dict[str, Any]:
         "gap": strict(stored_gap(result.gap)),
         "gap_is_bound": bool(result.gap_is_bound),
         "iterations": int(result.iterations),
-        "final_state": {name: strict(value) for name, value in result.final_state.items()},
+        "final_state": by_name(result.final_state),
+        "unknowns": by_name(result.unknowns),
+        "start": by_name(result.start),
+        "modes": result.modes,
+        "sensitivities": known and {kind: by_name(values) for kind, values in known.items()},
         "certificate": result.certificate and {"exhaustive": bool(result.certificate.exhaustive)},
     }
 

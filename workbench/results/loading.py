@@ -21,11 +21,13 @@ from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.problem.reader import read_problem
 from workbench.reading.text_files import home_expanded
+from workbench.results.control_data import control_from_data
 from workbench.results.destination import SUMMARY
-from workbench.results.folder import CHOSEN, FIGURES, FORMAT
+from workbench.results.folder import CHOSEN, FIGURES, FORMAT, WARM_START
 from workbench.results.gap_forms import restored_gap
+from workbench.results.modes import restored_modes
 from workbench.results.numeric_csv import NumericTable, read_table
-from workbench.results.record import TRACE_COLUMNS
+from workbench.results.record import TRACE_COLUMNS, Sensitivities
 from workbench.results.result import Result
 
 
@@ -47,10 +49,19 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             "check_seconds": _number(summary.get("check_seconds")),
             "gap": restored_gap(_number(summary.get("gap"))),
             "gap_is_bound": summary.get("gap_is_bound") is True,
+            "modes": restored_modes(summary.get("modes", [])),
+            "_sensitivities": _sensitivities(summary.get("sensitivities")),
         }
     with _reading(path / "config.yaml"):
         config = dict(yaml.safe_load((path / "config.yaml").read_bytes()))
     problem = replace(read_problem(path / "problem.yaml", quiet=True), name=name)
+    with _reading(path / SUMMARY):
+        unknowns = {unknown: _number(summary["unknowns"][unknown]) for unknown in problem.unknowns}
+        start = {state: _number(summary["start"][state]) for state in problem._open_start}
+        has_warm_start = WARM_START in summary.get("files", ())
+    if has_warm_start:
+        with _reading(path / WARM_START):
+            verdict["_warm_start"] = control_from_data(problem.controls, json.loads((path / WARM_START).read_bytes()))
 
     def table(file: str, *first_columns: str) -> NumericTable:
         with _reading(path / file):
@@ -74,7 +85,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             raise ValueError(f"it has no column {missing[0]}")
     return Result(
         problem=problem,
-        control=_control(problem, control.values),
+        control=replace(_control(problem, control.values), unknowns=unknowns, start=start),
         config=config,
         certificate=certificate,
         _trajectory=table("trajectory.csv", "t", *problem.states).columns(),
@@ -126,6 +137,12 @@ def _iterate(problem: Problem, iterates: NumericTable, rows: Flags) -> Control:
     return replace(_control(problem, iterates.values[rows, 1:]), **chosen)
 
 
+def _sensitivities(stored: Any) -> Sensitivities | None:
+    if stored is None:
+        return None
+    return {kind: {name: _number(value) for name, value in stored[kind].items()} for kind in ("parameters", "targets")}
+
+
 def _number(value: Any) -> float:
     return math.nan if value is None else float(value)
 
@@ -141,6 +158,7 @@ def _reading(file: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}. {remedy}") from None
     except KeyError as error:
-        raise InputError(f"{file.parent / SUMMARY} is damaged: it lacks {error}. {remedy}") from None
+        lacking = file if file.name == WARM_START else file.parent / SUMMARY  # which lists the rows of the tables
+        raise InputError(f"{lacking} is damaged: it lacks {error}. {remedy}") from None
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError, csv.Error, yaml.YAMLError) as error:
         raise InputError(f"{file} is damaged: {' '.join(str(error).split())}. {remedy}") from None

@@ -17,6 +17,7 @@ from workbench.errors import InputError, alternatives
 from workbench.results.curve_panels import FINAL, draw_control, draw_input, draw_state, frame
 from workbench.results.curves.crowding import close_up
 from workbench.results.curves.dates import calendar_of
+from workbench.results.curves.marks import spots_of, timeline_of
 from workbench.results.curves.readings import Readings, Series
 from workbench.results.drawing import (
     COLOURS,
@@ -33,11 +34,13 @@ from workbench.results.drawing import (
 from workbench.results.gap_plot import draw_gap
 from workbench.results.record import PLOTS, Record
 from workbench.results.time_axis import TimeAxis
+from workbench.results.wording import listed
 
 _Row = Callable[[TimeAxis, Axes], None]  # a panel that can be drawn on any time axis
 
 _MOST_PANELS = 24
 _MOST_IN_OVERVIEW = 6  # of the controls, and of the states
+_MOST_IN_TITLE = 4  # of the unknowns
 _WIDE = 5.0  # inches for a column of measured data
 _ITERATES = ("#F2C879", "#EDA15A", "#DD7552", "#B5577A")  # from early to late
 _DISCARDED = "0.72"
@@ -55,7 +58,8 @@ def draw(result: Record, kind: str | None) -> Figure:
         return _sheet(result, _certificate_panels(result, time))
     measured = [(name, readings.along(formula)) for name, formula in readings.inputs[:_MOST_PANELS]]
     controls: list[_Row] = [partial(draw_control, result, readings, i) for i in range(len(problem.controls))]
-    states: list[_Row] = [partial(draw_state, result, readings, i) for i in range(len(problem.states))]
+    spots = spots_of(result)
+    states: list[_Row] = [partial(draw_state, result, readings, spots, i) for i in range(len(problem.states))]
     inputs: list[_Row] = [partial(draw_input, name, curve) for name, curve in measured]
     width = _WIDE if problem._tables else COLUMN_WIDTH
     if kind is None:
@@ -89,7 +93,11 @@ def pictures(result: Record) -> Iterator[tuple[str, bytes]]:
 
 def _title(result: Record, omitted: int) -> str:
     cost = f", cost {result.cost:.7g}" if result.problem.has_cost and math.isfinite(result.cost) else ""
-    return f"{result.problem.name}: {result.status}{cost}" + f" ({omitted} more panels not shown)" * (omitted > 0)
+    values = [f"{name}={value:.5g}" for name, value in result.unknowns.items()]
+    chosen = f", {listed(values, _MOST_IN_TITLE)}" if values else ""
+    return f"{result.problem.name}: {result.status}{cost}{chosen}" + f" ({omitted} more panels not shown)" * (
+        omitted > 0
+    )
 
 
 def _curves(result: Record) -> tuple[list[Series], list[Series]]:
@@ -102,11 +110,12 @@ def _curves(result: Record) -> tuple[list[Series], list[Series]]:
 def _time_axis(result: Record, curves: list[Series]) -> TimeAxis:
     horizon = float(result.control.times[-1])
     calendar = calendar_of(result.problem, horizon)
-    return TimeAxis(horizon, calendar=calendar) if calendar else TimeAxis.fitting(horizon, curves)
+    axis = TimeAxis(horizon, calendar=calendar) if calendar else TimeAxis.fitting(horizon, curves)
+    return replace(axis, timeline=timeline_of(result))
 
 
 def _with_close_ups(result: Record, rows: list[_Row], time: TimeAxis, stretch: tuple[float, float]) -> Figure:
-    whole, near = replace(time, marked=stretch), TimeAxis(time.horizon, calendar=time.calendar, shown=stretch)
+    whole, near = replace(time, marked=stretch), replace(time, first=0.0, last=0.0, shown=stretch)
     return _sheet(result, [partial(row, axis) for row in rows for axis in (whole, near)], 2, _WIDE)
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from workbench.results.folder import save_result
 from workbench.results.record import Record
-from workbench.simulation.pinning import start_of
+from workbench.results.wording import choices_in_brief, modes_in_brief, sensitivities_in_brief
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,17 +29,9 @@ class Result(Record):
     estimate near this control, and NaN where none was measured.
     `seconds` leaves out `compile_seconds` and includes `check_seconds`, the time spent on gaps.
     `config` holds the components and every setting.
+    `modes` has a mapping for each surface of `sign`, `step`, `where` and `while`: its formula under "surface", and the
+    intervals of time in which that is "below", "on" and "above" zero.
     """
-
-    @property
-    def unknowns(self) -> dict[str, float]:
-        """The value that was chosen for each."""
-        return dict(self.control.unknowns)
-
-    @property
-    def start(self) -> dict[str, float]:
-        """Every state at t = 0, whether it was given or chosen."""
-        return dict(zip(self.problem.states, start_of(self.problem, self.control), strict=True))
 
     @cached_property
     def trace(self) -> pd.DataFrame:
@@ -55,13 +47,15 @@ class Result(Record):
 
         return pd.DataFrame(dict(self._trajectory))
 
-    def save(self, folder: str | os.PathLike[str], *, plots: bool = True, overwrite: bool = False) -> Path:
+    def save(
+        self, folder: str | os.PathLike[str], *, plots: bool = True, overwrite: bool = False, sensitivities: bool = True
+    ) -> Path:
         """Write the run's folder, which `load_result` reads back, and return its path.
 
         The folder may hold other files. An earlier run in it, or any file that this one would replace,
-        raises `InputError` unless `overwrite` is set.
+        raises `InputError` unless `overwrite` is set. Without `sensitivities`, none are computed for the folder.
         """
-        return save_result(self, folder, plots=plots, overwrite=overwrite)
+        return save_result(self, folder, plots=plots, overwrite=overwrite, sensitivities=sensitivities)
 
     def plot(self, kind: str | None = None) -> Figure:
         """A matplotlib figure of "control", "states", "convergence" or "certificate"; by default an overview.
@@ -86,10 +80,14 @@ class Result(Record):
             "cost": problem.has_cost and f"{self.cost:.9g}",
             "gap": self._gap_text(),
             "horizon": not problem.horizon.is_point and f"{self.control.times[-1]:.9g}",
+            **dict(choices_in_brief(problem, self.control)),
+            "modes": "; ".join(text for _, text in modes_in_brief(self.modes)),
             "end-point error": f"{self.endpoint_error:.2g}",
             "path error": problem.path_constraints and f"{self.path_error:.2g}",
             "integral error": problem.integral_constraints and f"{self.integral_error:.2g}",
             "final state": ", ".join(ends[:_STATES_LISTED] + ["…"] * (len(ends) > _STATES_LISTED)),
+            # Showing a result computes nothing.
+            "sensitivity": problem.has_cost and self._sensitivities and sensitivities_in_brief(self._sensitivities),
             "stationarity": f"{self.stationarity:.2g}",
             "method": self.config.get("method"),
             "iterations": f"{self.iterations} in {self.seconds:.3g} s",

@@ -13,8 +13,10 @@ from workbench.arrays import Floats
 from workbench.problem.measured_table import Calendar
 from workbench.results.curves.crowding import BUSY, CROWDED, band, strokes
 from workbench.results.curves.dates import show_dates
+from workbench.results.curves.marks import Timeline
 from workbench.results.curves.readings import Series
 from workbench.results.drawing import COLOURS, drawable, label
+from workbench.results.mark_drawing import draw_timeline
 
 # The middle is compressed when all but this share of every curve's variation ...
 _QUIET = 0.005
@@ -33,6 +35,7 @@ class TimeAxis:
     calendar: Calendar | None = None
     shown: tuple[float, float] | None = None  # the stretch that a close-up shows
     marked: tuple[float, float] | None = None  # the stretch that the close-up beside this axis shows
+    timeline: Timeline | None = None
 
     @classmethod
     def fitting(cls, horizon: float, curves: Iterable[tuple[Floats, Floats]]) -> "TimeAxis":
@@ -81,6 +84,8 @@ class TimeAxis:
         axes.plot(np.insert(times, places, bends), np.insert(values, places, np.interp(bends, times, values)), **style)
 
     def finish(self, axes: Axes, name: str) -> None:
+        if self.timeline:
+            draw_timeline(self.timeline, self.shown or (0.0, self.horizon), axes)
         if self.marked:
             axes.axvspan(*self.marked, color=COLOURS[3], alpha=0.45, linewidth=0.8, zorder=0)
         if not self.first and not self.last:

@@ -15,6 +15,7 @@ from workbench.descent.status import Ending, Status
 from workbench.phases.nominal import nominal_values
 from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, Problem
+from workbench.results.modes import ambiguity, modes_of
 from workbench.results.result import Result
 from workbench.simulation.simulate import Simulation, simulate
 from workbench.verification.gap import Gap
@@ -53,7 +54,7 @@ def judge(
     return Result(
         problem=problem,
         status=status,
-        message=message,
+        message=f"{message} {ambiguity(problem, found.control, simulation)}".rstrip(),
         cost=simulation.cost,
         endpoint_error=simulation.endpoint_error,
         path_error=simulation.path_error,
@@ -74,6 +75,7 @@ def judge(
         gap_is_bound=gap.is_bound,
         check_seconds=verifier.seconds,
         _gap_over_time={"t": gap.times, "density": gap.density} if len(gap.times) else {},
+        modes=modes_of(problem, found.control, simulation),
     )
 
 
@@ -143,7 +145,10 @@ def _shortfall(stop: Stop, simulation: Simulation) -> str:
 def _idle_control(problem: Problem) -> Control:
     values, chosen = np.array([[bound.nearest(0.0) for bound in problem.bounds]] * 2), nominal_values(problem)
     unknowns = {name: chosen[symbol(name)] for name in problem.unknowns}
-    return Control(problem.controls, np.array([0.0, chosen[HORIZON]]), values, unknowns)
+    start = {
+        state: value for state, value in zip(problem.states, problem.start, strict=True) if state in problem._open_start
+    }
+    return Control(problem.controls, np.array([0.0, chosen[HORIZON]]), values, unknowns, start)
 
 
 def _trajectory(problem: Problem, simulation: Simulation, certificate: Certificate | None) -> dict[str, Floats]:

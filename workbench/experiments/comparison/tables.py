@@ -79,6 +79,7 @@ def _records(study: Study) -> Iterator[dict[str, Any]]:
                 **dict(zip(("time_ratio_low", "time_ratio_high"), ratio.interval, strict=True)),
                 **{schema.PARAMETER + name: parameters_of(run)[name] for name in varied.get(problem, ())},
                 **chosen_values(run),
+                **{name: run.figure(name) for name in sorted(run.metrics) if name.startswith(schema.SENSITIVITY)},
             }
 
 

@@ -21,6 +21,7 @@ from workbench.results.destination import SUMMARY
 from workbench.results.gap_forms import stored_gap
 from workbench.results.loading import load_result
 from workbench.results.result import Result
+from workbench.results.warm_start import carried_over
 
 Row = Mapping[str, float]
 
@@ -49,6 +50,13 @@ class Conclusion(NamedTuple):
         last |= {name: getattr(result, name) for name in schema.FIGURES}
         if not result.problem.horizon.is_point:
             last |= {schema.HORIZON: result.control.times[-1].item()}
+        last |= {schema.UNKNOWN + name: value for name, value in result.unknowns.items()}
+        last |= {
+            schema.START + name: value for name, value in result.start.items() if name in result.problem._open_start
+        }
+        # Only those that the folder has.
+        for kind, values in (result._sensitivities or {}).items():
+            last |= {f"{schema.SENSITIVITY}{kind}.{name}": value for name, value in values.items()}
         if not math.isnan(result.gap):
             last |= {"gap": stored_gap(result.gap), schema.GAP_IS_BOUND: float(result.gap_is_bound)}
         return cls(result.status, result.message, last)
@@ -138,7 +146,7 @@ def provenance_of(folder: Path) -> Provenance:
     """That of a run's folder. One that was saved from Python has none, and is given the same token every time."""
     if (provenance := Provenance.read(folder)) is None:
         result = load_result(folder)
-        provenance = describe(result.problem, result.config)
+        provenance = describe(result.problem, result.config, result._warm_start)
         token = provenances.digest([provenance.fingerprint, result.seconds])
         provenance = replace(provenance, tags=provenance.tags | {schema.TOKEN: token})
     elif schema.STATUS not in provenance.tags:
@@ -165,8 +173,9 @@ def log_result(result: Result, name: str | None = None, *, plots: bool = True) -
 
     It goes to `MLFLOW_TRACKING_URI` where that is set, and otherwise to `mlflow.db` in the current folder.
     """
-    start = result.config.get("warm_start")
-    earlier = load_result(start).control if start and os.path.isdir(start) else None  # noqa: PTH112
+    earlier, start = result._warm_start, result.config.get("warm_start")
+    if not earlier and start and os.path.isdir(start):  # noqa: PTH112
+        earlier = carried_over(load_result(start), result.problem, f"warm_start={start}")
     provenance = describe(result.problem, result.config, earlier)
     provenance = replace(provenance, name=name or provenance.name, began=time.time() - result.seconds)
     store = open_store()

@@ -24,6 +24,7 @@ from workbench.experiments.tracking import schema
 from workbench.experiments.tracking.store import masked
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.results.control_data import control_as_data
 
 FILE = "provenance.json"
 WORKBENCH = "quasidiff-workbench"
@@ -81,7 +82,7 @@ def describe(
     parameters = schema.parameters(
         stated | dict(record) | {key: v for key, v in (labels or {}).items() if v is not None}
     )
-    start = {"times": warm_start.times.tolist(), "values": warm_start.values.tolist()} if warm_start else None
+    start = control_as_data(warm_start) if warm_start else None
     tags = {schema.KIND: schema.RUN, schema.DESCRIPTION: problem.description}
     tags |= {schema.PROBLEM_DIGEST: digest(dict(problem.files))} | _package_tags(record)
     sources = [_source_digest(file) for file in record.get("plugins", ())]

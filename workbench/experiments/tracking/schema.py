@@ -56,7 +56,8 @@ FIGURES = (
 GAP_IS_BOUND = "gap_is_bound"
 # What the solver chose beside the control: the horizon where it is free, and the metrics whose names begin so.
 HORIZON = "horizon"
-CHOSEN = ("unknowns.", "start.")
+UNKNOWN, START = CHOSEN = ("unknowns.", "start.")
+SENSITIVITY = "sensitivities."  # followed by `parameters.NAME` or `targets.STATE`
 
 PARAMETER = "problem.parameters."  # followed by the name of one of the problem's
 
