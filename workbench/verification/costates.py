@@ -1,5 +1,6 @@
 """The linearised system along the true trajectory, and its adjoint: p' = -∂/∂x of the Lagrangian."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ _DIFFERENCE = (INTEGRATION[-1] - INTEGRATION - INTERPOLATION @ _ADJOINT_STAGES)[
 _CORRECTION = _DIFFERENCE / _DIFFERENCE[-1]
 # The entries of the linear systems that are solved at once.
 _BATCH = 4_000_000
+# From this size OpenBLAS solves on threads, which on a busy machine wait for each other far longer than they work.
+_THREADED = 100
 
 
 class Costates(NamedTuple):
@@ -54,6 +57,15 @@ def costates_of(widths: Floats, slopes: Floats, onward: Floats, forces: Floats, 
     return Costates(at_samples, costate, np.abs(misses).max(axis=1) / (np.abs(at_nodes).max() or 1.0))
 
 
+def _on_one_thread(size: int) -> AbstractContextManager[object]:
+    if size < _THREADED:
+        return nullcontext()
+    from threadpoolctl import threadpool_limits  # Small problems do without it.
+
+    limits: AbstractContextManager[object] = threadpool_limits(1, "blas")
+    return limits
+
+
 def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Floats:
     """Solve Y_j = given_j + width·Σ_l table_jl·slopes_l·Y_l on every interval."""
     found, size = np.empty(given.shape), len(NODES) * slopes.shape[2]
@@ -61,6 +73,7 @@ def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Flo
     for part in (slice(first, first + step) for first in range(0, len(widths), step)):
         system = np.einsum("kjl,klab->kjalb", -widths[part, None, None] * table, slopes[part]).reshape(-1, size, size)
         system += np.eye(size)
-        solved = np.linalg.solve(system, given[part].reshape(len(system), size, -1))
+        with _on_one_thread(size):
+            solved = np.linalg.solve(system, given[part].reshape(len(system), size, -1))
         found[part] = solved.reshape(found[part].shape)
     return found
