@@ -76,7 +76,7 @@ class Record:
     def sensitivities(self) -> Sensitivities:
         """The derivative of the least cost by each of the "parameters" and "targets"; NaN where it is not known.
 
-        Only a solved run has them. They are computed at the first call, which takes about as long as a gap.
+        Only a solved run has them. They are computed at the first call, which takes as long as a few gaps.
         """
         if self._sensitivities is None and self._is_certified:
             object.__setattr__(self, "_sensitivities", self._measured_sensitivities())
