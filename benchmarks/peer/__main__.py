@@ -1,111 +1,40 @@
-"""From a problem file to an accepted control, beside CasADi at its best: `python -m benchmarks.peer [PROBLEM ...]`.
+"""From a problem file to an accepted control, beside CasADi: `python -m benchmarks.peer [PROBLEM | FOLDER ...]`.
 
-Our time is `load_problem` and `solve` with default settings, the final integration included. The peer's is building
-and solving a problem that is already loaded, with the choice that `benchmarks.peer.search` found for it. Whole
-processes are `workbench run`, which also writes its folder, and a script that only builds and solves.
+A problem of the library meets a peer that is tuned for it with hindsight; by default, all of them do. A folder of
+problem files with an expected.csv meets plain collocation with IPOPT, on the coarsest mesh that is accepted.
 """
 
 import argparse
-import pickle
-import statistics
-import subprocess
-import sys
-import tempfile
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-import workbench
-from benchmarks.peer.choice import Choice, read_best
-from benchmarks.peer.judge import Misses, add_problem_names, judge
-from benchmarks.peer.solving import solve_with_casadi
-from benchmarks.timing import Clock, add_clock_option, medians_in_turn, print_header, print_row
-
-ROOT = Path(__file__).parents[2]
-
-
-class Side(NamedTuple):
-    seconds: float
-    misses: Misses
-
-
-def solve_anew(name: str) -> workbench.Result:
-    """The workbench keeps what it has derived for as long as a problem lives, so each run loads its own."""
-    return workbench.solve(workbench.load_problem(name))
-
-
-def in_process(name: str, choice: Choice | None, repeats: int, clock: Clock) -> list[Side]:
-    """Our side, and the peer's if it has a choice. The runs that are judged are also the warm-up."""
-    verdicts = [judge(workbench.load_problem(name), solve_anew(name).control)]
-    if choice is None:
-        return list(map(Side, medians_in_turn([partial(solve_anew, name)], repeats, clock), verdicts))
-    problem = workbench.load_problem(name)
-    verdicts.append(judge(problem, solve_with_casadi(problem, choice)))
-    times = medians_in_turn([partial(solve_anew, name), partial(solve_with_casadi, problem, choice)], repeats, clock)
-    return list(map(Side, times, verdicts))
-
-
-def whole_processes(name: str, choice: Choice | None, repeats: int, clock: Clock) -> list[float]:
-    def ours() -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-m", "workbench", "run", f"problem={name}", "tracking=none", "plots=false"]
-            done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-        assert done.returncode in (0, 1) and "Traceback" not in done.stderr, done.stderr
-
-    def peer() -> None:
-        command = [sys.executable, "-m", "benchmarks.peer.solving"]
-        subprocess.run(command, input=task, cwd=ROOT, capture_output=True, check=True)
-
-    task = pickle.dumps((workbench.load_problem(name), choice))
-    return medians_in_turn([ours, peer] if choice else [ours], repeats, clock)
-
-
-def summarise(ratios: dict[str, float]) -> None:
-    if ratios:
-        losses = [
-            f"{name} ({1 / ratios[name]:.2f}×)" for name in sorted(ratios, key=ratios.__getitem__) if ratios[name] < 1
-        ]
-        mean = statistics.geometric_mean(ratios.values())
-        print(
-            f"\nGeometric mean of peer / ours over the {len(ratios)} problems on which the peer is accepted: {mean:.2f}"
-        )
-        print(f"\nWe are slower on: {', '.join(losses) or 'none'}")
+from benchmarks.peer.comparison import compare_library
+from benchmarks.peer.judge import expected_costs
+from benchmarks.peer.plain.comparison import compare_folder
+from benchmarks.problem_sets import add_only_option, chosen_entries
+from benchmarks.timing import add_clock_option
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.peer", description=__doc__)
-    add_problem_names(parser)
+    parser.add_argument("sources", nargs="*", default=list(expected_costs()), metavar="PROBLEM | FOLDER")
+    add_only_option(parser)
     add_clock_option(parser)
     parser.add_argument("--repeats", type=int, default=7, help="of each run in this process (default: %(default)s)")
-    parser.add_argument("--processes", type=int, default=3, help="of each whole process, or 0 (default: %(default)s)")
+    parser.add_argument("--processes", type=int, default=3, help="for the library, or 0 (default: %(default)s)")
     arguments = parser.parse_args()
     if arguments.repeats < 1:
         parser.error("--repeats must be 1 or more")
-    choices, refused = read_best(), []
-    ratios: dict[str, float] = {}
-    print_header("Problem", "Ours, ms", "Peer, ms", "Peer / ours", "Ours accepted", "Peer accepted", "Peer's choice")
-    for name in arguments.problems:
-        ours, *others = in_process(name, choices.get(name), arguments.repeats, arguments.clock)
-        refused += [] if ours.misses.accepted else [name]
-        if not others:
-            print_row([name, f"{1e3 * ours.seconds:.1f}", "", "", ours.misses, "no", "none found"])
-        for peer in others:
-            ratio, times = peer.seconds / ours.seconds, (f"{1e3 * side.seconds:.1f}" for side in (ours, peer))
-            print_row([name, *times, f"{ratio:.2f}", ours.misses, peer.misses, choices[name]])
-            ratios |= {name: ratio} if peer.misses.accepted else {}
-    summarise(ratios)
-    print(f"\nOur control is not accepted on: {', '.join(refused) or 'none'}\n")
-    if arguments.processes > 0:
-        print_header("Whole process", "Ours, s", "Peer, s", "Peer / ours")
-        whole_ratios: dict[str, float] = {}
-        for name in arguments.problems:
-            whole = whole_processes(
-                name, choices[name] if name in ratios else None, arguments.processes, arguments.clock
-            )
-            whole_ratios |= {name: whole[1] / whole[0]} if name in ratios else {}
-            rest = [f"{whole[1]:.2f}", f"{whole_ratios[name]:.2f}"] if name in ratios else ["", ""]
-            print_row([name, f"{whole[0]:.2f}", *rest])
-        summarise(whole_ratios)
+    names = [source for source in arguments.sources if source in expected_costs()]
+    folders = [Path(source) for source in arguments.sources if source not in names]
+    for folder in folders:
+        if not folder.is_dir():
+            parser.error(f"{folder} is neither a folder nor one of {', '.join(expected_costs())}")
+    entries = chosen_entries(parser, folders, arguments.only)
+    if names:
+        compare_library(names, arguments.repeats, arguments.processes, arguments.clock)
+    for folder in folders:
+        if own := [entry for entry in entries if entry.path.parent == folder]:
+            compare_folder(own, arguments.repeats, arguments.clock)
 
 
 if __name__ == "__main__":

@@ -28,11 +28,12 @@ from workbench.problem.model import HORIZON, TIME, Interval, Problem
 # CasADi's SX, MX and DM mix freely with numbers and arrays, which its annotations do not describe.
 Matrix = Any
 
-_OPERATIONS: dict[Op, Callable[..., Matrix]] = {
+OPERATIONS: dict[Op, Callable[..., Matrix]] = {
     **{op: getattr(operator, op.name.lower()) for op in (Op.ADD, Op.SUB, Op.MUL, Op.POW, Op.NEG)},
     **{op: getattr(ca, op.name.lower()) for op in Op if Op.SIN <= op <= Op.SQRT},
     **{op: getattr(ca, f"f{op.name.lower()}") for op in KINKS},
     Op.DIV: operator.truediv,
+    Op.ATAN2: ca.atan2,
 }
 
 
@@ -112,7 +113,7 @@ class Model:
                 values[node] = size if node.op is Op.ABS else (a + b + (size if node.op is Op.MAX else -size)) / 2
                 residuals += [a - b - lifted[node][0] + lifted[node][1]] if node in lifted else []
             elif node.op is not Op.SYMBOL:
-                values[node] = _OPERATIONS[node.op](*args) if args else node.payload
+                values[node] = OPERATIONS[node.op](*args) if args else node.payload
         *rates, cost = (horizon * values[formula] for formula in _formulas(problem))
         if self.choice.penalty:
             cost += horizon * weight * sum(p * q for p, q in [*parts.values(), *lifted.values()])
