@@ -23,6 +23,27 @@ constraints:
   - integral(abs(u)) <= 12
 guess: {x: t/T}
 """
+STAGED = """\
+horizon: [1, 60]
+unknowns: {cap: [0, null], t1: [0.5, T]}
+define:
+  power: m*v
+dynamics:
+  x: v
+  v: where(t < t1 or t > 20, u, 0)/m - 0.1*sign(v)
+  m: -u^2
+controls: {u: [-1, cap]}
+start: {x: free, v: [1, 80], m: 3 + cap}
+end: {v: v(0)}
+jumps:
+  t1: {m: m - 0.4}
+cost:
+  final: 5*cap + (x(2.5) - atan2(v, x))^2
+constraints:
+  - power(t1) >= 3
+  - 0 <= v <= 2 while t >= t1 and t <= t1 + 1
+guess: {cap: 2, t1: T/4}
+"""
 
 
 def edited(old, new, text=CART):
@@ -34,7 +55,7 @@ def meaning(problem):
     """All that a method reads of a problem. Equal formulas are one object, so these compare exactly."""
     constraints = {
         kind: [(each.formula, each.allowed) for each in getattr(problem, kind)]
-        for kind in ("path_constraints", "integral_constraints")
+        for kind in ("path_constraints", "integral_constraints", "point_constraints")
     }
     return vars(problem) | constraints | dict.fromkeys(["name", "description", "files"])
 

@@ -42,28 +42,33 @@ if TYPE_CHECKING:
     from workbench.nodal.contracts import NearestPoint as NearestPoint
     from workbench.nodal.contracts import Site as Site
     from workbench.problem.control import Control as Control
-    from workbench.problem.definition import define_problem as define_problem
-    from workbench.problem.expression import Expression as Expression
-    from workbench.problem.functions import acos as acos
-    from workbench.problem.functions import asin as asin
-    from workbench.problem.functions import atan as atan
-    from workbench.problem.functions import clip as clip
-    from workbench.problem.functions import cos as cos
-    from workbench.problem.functions import cosh as cosh
-    from workbench.problem.functions import dot as dot
-    from workbench.problem.functions import exp as exp
-    from workbench.problem.functions import integral as integral
-    from workbench.problem.functions import log as log
-    from workbench.problem.functions import maximum as maximum
-    from workbench.problem.functions import minimum as minimum
-    from workbench.problem.functions import sin as sin
-    from workbench.problem.functions import sinh as sinh
-    from workbench.problem.functions import sqrt as sqrt
-    from workbench.problem.functions import symbols as symbols
-    from workbench.problem.functions import tan as tan
-    from workbench.problem.functions import tanh as tanh
-    from workbench.problem.measured.python import measured as measured
     from workbench.problem.model import Problem as Problem
+    from workbench.problem.python.definition import define_problem as define_problem
+    from workbench.problem.python.expression import Expression as Expression
+    from workbench.problem.python.functions import acos as acos
+    from workbench.problem.python.functions import asin as asin
+    from workbench.problem.python.functions import atan as atan
+    from workbench.problem.python.functions import atan2 as atan2
+    from workbench.problem.python.functions import clip as clip
+    from workbench.problem.python.functions import cos as cos
+    from workbench.problem.python.functions import cosh as cosh
+    from workbench.problem.python.functions import dot as dot
+    from workbench.problem.python.functions import during as during
+    from workbench.problem.python.functions import exp as exp
+    from workbench.problem.python.functions import integral as integral
+    from workbench.problem.python.functions import log as log
+    from workbench.problem.python.functions import maximum as maximum
+    from workbench.problem.python.functions import minimum as minimum
+    from workbench.problem.python.functions import sign as sign
+    from workbench.problem.python.functions import sin as sin
+    from workbench.problem.python.functions import sinh as sinh
+    from workbench.problem.python.functions import sqrt as sqrt
+    from workbench.problem.python.functions import step as step
+    from workbench.problem.python.functions import symbols as symbols
+    from workbench.problem.python.functions import tan as tan
+    from workbench.problem.python.functions import tanh as tanh
+    from workbench.problem.python.functions import where as where
+    from workbench.problem.python.measured import measured as measured
     from workbench.results.loading import load_result as load_result
     from workbench.results.result import Result as Result
     from workbench.solving import solve as solve
@@ -74,7 +79,7 @@ _HOMES = {
     "Components": "descent.components",
     "Control": "problem.control",
     "Direction": "nodal.contracts",
-    "Expression": "problem.expression",
+    "Expression": "problem.python.expression",
     "InputError": "errors",
     "InputWarning": "errors",
     "Interpolation": "nodal.contracts",
@@ -100,34 +105,39 @@ _HOMES = {
     "Status": "descent.status",
     "Step": "collocation.contracts",
     "Violations": "descent.components",
-    "acos": "problem.functions",
-    "asin": "problem.functions",
-    "atan": "problem.functions",
+    "acos": "problem.python.functions",
+    "asin": "problem.python.functions",
+    "atan": "problem.python.functions",
+    "atan2": "problem.python.functions",
     "check_component": "checking.examination",
-    "clip": "problem.functions",
+    "clip": "problem.python.functions",
     "compare": "experiments.comparison.comparing",
-    "cos": "problem.functions",
-    "cosh": "problem.functions",
-    "define_problem": "problem.definition",
-    "dot": "problem.functions",
-    "exp": "problem.functions",
+    "cos": "problem.python.functions",
+    "cosh": "problem.python.functions",
+    "define_problem": "problem.python.definition",
+    "dot": "problem.python.functions",
+    "during": "problem.python.functions",
+    "exp": "problem.python.functions",
     "hookimpl": "components.hooks",
-    "integral": "problem.functions",
+    "integral": "problem.python.functions",
     "load_problem": "components.loading",
     "load_result": "results.loading",
-    "log": "problem.functions",
+    "log": "problem.python.functions",
     "log_result": "experiments.tracking.logbook",
-    "maximum": "problem.functions",
-    "measured": "problem.measured.python",
-    "minimum": "problem.functions",
+    "maximum": "problem.python.functions",
+    "measured": "problem.python.measured",
+    "minimum": "problem.python.functions",
     "quasidifferential": "calculus.quasidifferential",
-    "sin": "problem.functions",
-    "sinh": "problem.functions",
+    "sign": "problem.python.functions",
+    "sin": "problem.python.functions",
+    "sinh": "problem.python.functions",
     "solve": "solving",
-    "sqrt": "problem.functions",
-    "symbols": "problem.functions",
-    "tan": "problem.functions",
-    "tanh": "problem.functions",
+    "sqrt": "problem.python.functions",
+    "step": "problem.python.functions",
+    "symbols": "problem.python.functions",
+    "tan": "problem.python.functions",
+    "tanh": "problem.python.functions",
+    "where": "problem.python.functions",
 }
 
 if not TYPE_CHECKING:

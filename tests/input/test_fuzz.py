@@ -15,10 +15,10 @@ from hypothesis import HealthCheck, assume, given, reject, settings
 from hypothesis import strategies as st
 
 import workbench
-from stated import CART, saved, value_at
+from stated import CART, STAGED, saved, value_at
 from workbench import InputError
 from workbench.calculus.graph import in_order, symbol
-from workbench.calculus.parser import FUNCTIONS, UNARY_FUNCTIONS, parse
+from workbench.calculus.parser import FUNCTIONS, UNARY_FUNCTIONS, YIELDING, parse
 from workbench.calculus.ranges import ranges
 from workbench.problem.control_table import read_control
 from workbench.reading.spelling import plain
@@ -34,7 +34,8 @@ NAMES = {name: symbol(name) for name in "xu"}
 
 PIECES = [
     *"xuvtT0159.,;:+-*/^()[]{}<>=#&!|'\"\\?%@ \t\n−≤²θ\u00a0\x85",
-    *(f"{name}(" for name in (*FUNCTIONS, "dot", "integral")),
+    *(f"{name}(" for name in (*FUNCTIONS, *YIELDING, "dot", "integral", "x", "u", "power")),
+    *(" while ", " and ", " or ", "t1", "cap", "v(T)", "unknowns: ", "jumps: "),
     *("1e308", "1e-320", "inf", "nan", "null", "free", "<=", "==", ": ", "- ", "\n  ", "&a ", "*a", "<<: ", "---\n"),
     *("\\ud800", "\\U00110000", "\\x00", "!!str ", "%YAML 1.1\n", "name: ", "final: ", "mass", "drag", "010", "no"),
 ]
@@ -49,6 +50,16 @@ formulas = st.recursive(
     ),
     max_leaves=8,
 )
+
+
+def jumping_formula(random, depth=3):
+    """Of small whole numbers, so that the two sides of a comparison are often equal."""
+    if not depth:
+        return random.choice("tt012")
+    forms = ["where({c}, {}, {})", "where({c} and {c} or {c}, {}, {})", "where(({c} or {c}) and ({c}), {}, {})"]
+    forms += ["where({c} <= {}, {}, {})", "sign({})", "step({})", "({} - {})", "{}*{}"]
+    form = re.sub("{c}", lambda _: "{} " + random.choice(["<", "<=", ">", ">="]) + " {}", random.choice(forms))
+    return form.format(*(jumping_formula(random, random.randrange(depth)) for _ in range(form.count("{}"))))
 
 
 @st.composite
@@ -82,6 +93,14 @@ def test_a_formula_has_the_value_that_python_gives_it(text):
 
 
 @fuzz
+@given(st.randoms(use_true_random=True).map(jumping_formula))
+def test_a_formula_that_jumps_has_the_value_that_python_gives_it(load, text):
+    functions = {"sign": np.sign, "step": lambda s: np.heaviside(s, 0.5), "where": np.where}
+    problem = load(f"horizon: 1\ndynamics: {{x: 0}}\nstart: {{x: 0}}\ncost:\n  final: {text}")
+    assert problem.final_cost.payload == eval(text, functions | {"t": 1})
+
+
+@fuzz
 @given(formulas, st.lists(st.sampled_from([-3.0, -1.0, 0.0, 0.5, 1.0, 2.0]), min_size=2, max_size=2).map(sorted))
 def test_a_range_holds_every_finite_value(text, bounds):
     with suppress(InputError):
@@ -94,8 +113,9 @@ def test_a_range_holds_every_finite_value(text, bounds):
                 assert low - slack <= found <= high + slack
 
 
+@pytest.mark.filterwarnings("ignore::workbench.InputWarning")
 @fuzz
-@given(damaged(CART + "measured:\n  price: [[0, 1], [2, 3]]\n") | st.binary(max_size=30))
+@given(damaged(STAGED) | damaged(CART + "measured:\n  price: [[0, 1], [2, 3]]\n") | st.binary(max_size=30))
 def test_any_file_is_a_problem_that_reloads_or_is_refused(load, tmp_path, content):
     try:
         problem = load(content)

@@ -1,3 +1,4 @@
+import cProfile
 import math
 import pickle
 import sys
@@ -6,8 +7,8 @@ import numpy as np
 import pytest
 
 import workbench
-from stated import CART, meaning, saved, value_at
-from workbench import InputError, define_problem, integral, maximum, minimum, symbols
+from stated import CART, STAGED, meaning, saved, value_at
+from workbench import InputError, define_problem, during, integral, maximum, minimum, sign, symbols, where
 
 x, v, u, t, T, mass, friction = symbols("x v u t T mass friction")
 q = symbols("q", 3)
@@ -34,6 +35,44 @@ def test_python_and_a_file_state_the_same_problem(load, tmp_path):
     )
     assert meaning(problem) == meaning(load(CART))
     assert vars(workbench.load_problem(saved(problem, tmp_path / "run"))) == vars(problem)
+
+
+def test_python_and_a_file_state_the_same_phases(load, tmp_path):
+    m, cap, t1 = symbols("m cap t1")
+    power = m * v
+    problem = define_problem(
+        horizon=(1, 60),
+        unknowns={cap: (0, None), t1: (0.5, T)},
+        dynamics={x: v, v: where((t < t1) | (t > 20), u, 0) / m - 0.1 * sign(v), m: -(u**2)},
+        controls={u: (-1, cap)},
+        start={x: "free", v: (1, 80), m: 3 + cap},
+        end={v: v(0)},
+        jumps={t1: {m: m - 0.4}},
+        final_cost=5 * cap + (x(2.5) - workbench.atan2(v, x)) ** 2,
+        constraints=[power(t1) >= 3, during(t >= t1, during(t <= t1 + 1, (v >= 0) & (v <= 2)))],
+        guess={cap: 2, t1: T / 4},
+    )
+    assert meaning(problem) == meaning(load(STAGED))
+    assert vars(workbench.load_problem(saved(problem, tmp_path / "run"))) == vars(problem)
+
+
+def test_states_and_formulas_are_read_at_arrays_of_times():
+    zeros = dict.fromkeys(q, 0)
+    limits = [q(1) == q(0), (q[0] * q[1])(np.array([0.25, 0.5])) <= [1, 2]]
+    problem = define_problem(horizon=1, dynamics=zeros, start=zeros, constraints=limits)
+    texts = [constraint.text for constraint in problem.point_constraints]
+    assert texts == ["q1(1) == q1(0)", "q2(1) == q2(0)", "q3(1) == q3(0)", "_part1(0.25) <= 1", "_part1(0.5) <= 2"]
+
+
+def test_the_work_of_loading_a_fit_is_linear_in_its_samples():
+    def calls(count):
+        times, profile = np.linspace(0, 1, count), cProfile.Profile()
+        cost = np.sum(((2 * x)(times) - np.exp(-times)) ** 2)
+        fit = {"unknowns": {mass: None}, "dynamics": {x: -mass * x}, "start": {x: "free"}, "final_cost": cost}
+        assert len(profile.runcall(define_problem, horizon=1, **fit)._readings) == count
+        return sum(entry.callcount for entry in profile.getstats())
+
+    assert calls(1000) < 11 * calls(100)
 
 
 def test_a_chain_built_in_a_loop_is_the_library_chain():
@@ -65,6 +104,10 @@ MODELS = [
     lambda x, q: np.maximum(x, 1) + np.minimum(q, x).sum() + np.max(q) + np.clip(x, 0, 0.25) + np.clip(q, 0, None)[1],
     lambda x, q: maximum(x, q[0], q[2]) + minimum([x, 1], 0.75).sum() + workbench.clip(q, -1, x).sum(),
     lambda x, q: workbench.sqrt([x, 4]).sum() + workbench.asin(x) + workbench.cos(q)[1] + workbench.exp(1),
+    lambda x, q: sign(x) + 2 * sign(q)[1] + 4 * np.sign(-x) + workbench.step(q) @ [1, 2, 4] + workbench.step([x, 0])[1],
+    lambda x, q: np.heaviside(q, 0) @ [1, 2, 4] + np.heaviside(x, 1) + np.arctan2(q, x)[1] + workbench.atan2(2, -x),
+    lambda x, q: where(x > 0, x, 7) + np.where((q > 0) & (q < 2), q, x) @ [1, 2, 4] + np.where(x < 0, 1, q)[1],
+    lambda x, q: where(((x < 0) | (x < 1)) & (q[0] > 2), 1, 2) + where((x > 0) & False, 4, 8) + where(1 < 2, x, 0),
 ]
 
 
@@ -85,6 +128,7 @@ def test_long_deep_and_repeated_expressions_become_definitions():
         (lambda a: workbench.sin(1 + a), 1000),
         (lambda a: 0.9 ** (-a / 9), 200),
         (lambda a: a / 2 + a * a, 15),
+        (lambda a: -where(-a < 1, 1, 0), 150),
     ]:
         expression, number = x, 0.5
         for _ in range(count):
@@ -96,14 +140,22 @@ def test_long_deep_and_repeated_expressions_become_definitions():
     ("slip", "advice"),
     [
         (lambda: 1 if x > 0 else 0, "workbench.maximum"),
-        (lambda: 1 if x == 0 else 0, "clip"),
+        (lambda: 1 if x == 0 else 0, "workbench.where"),
         (lambda: max(x, 0), "workbench.maximum"),
         (lambda: 0 <= x <= 5, "two constraints"),
         (lambda: math.sin(x), "workbench.sin"),
         (lambda: x ^ 2, r"x\*\*2"),
-        (lambda: (x > 0) * v, "clip"),
-        (lambda: np.sign(x), "clip"),
-        (lambda: np.where(x > 0, 1, 0), "clip"),
+        (lambda: (x > 0) * v, "step"),
+        (lambda: np.floor(x), "does not take symbols"),
+        (lambda: np.heaviside(x, 0.3), "0, 0.5 or 1"),
+        (lambda: t > 1 & t < 2, "brackets"),
+        (lambda: ~(t > 1), "Turn its comparisons"),
+        (lambda: where(x, 1, 0), "not a comparison"),
+        (lambda: where(x > 0, x > 1, 0), "no value"),
+        (lambda: during(t < 1, x), "not a comparison"),
+        (lambda: value(x(t - 1)), "no delays"),
+        (lambda: value(x(2)), r"x\(2\) lies outside"),
+        (lambda: define_problem(horizon=1, dynamics={"step": workbench.step(t)}, start={"step": 0}), "hides"),
         (lambda: x % 2, "not continuous"),
         (lambda: symbols("2x"), "not a name"),
         (lambda: workbench.dot(x + v), "one state"),

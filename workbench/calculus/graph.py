@@ -71,6 +71,7 @@ class Steps:
     values: Floats
     is_jump: bool = False  # of the formula that reads it; otherwise it only holds a continuous one's coefficients
     surface: str = ""  # in the unit step of sign, step and where: its argument as it was written
+    at_zero: float = 0.5  # and its value where that is zero by its very formula
 
 
 class Node:

@@ -25,7 +25,7 @@ from workbench.errors import InputError
 from workbench.reading.spelling import NAME, NUMBER, plain, quoted
 
 MAX_LENGTH = 200_000  # characters
-MAX_DEPTH = 100  # at five to eight frames a level, this fits in Python's stack
+MAX_DEPTH = 100  # at up to seven frames a level, this fits in Python's stack
 
 UNARY_FUNCTIONS = {op.name.lower(): op for op in Op if Op.ABS <= op <= Op.SQRT}
 FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "clip")
@@ -55,7 +55,7 @@ class Timeline(Protocol):
     def is_timed(self, formula: Node) -> bool:
         """Whether it reads no state and no control."""
 
-    def at_time(self, name: str, time: Node) -> Node | None:
+    def at_time(self, name: str, time: Node, text: str) -> Node | None:
         """None if the name does not change with time. Raises InputError with a cause and a remedy as its `args`."""
 
 
@@ -171,18 +171,20 @@ class _Parser:
             return self._apply(UNARY_FUNCTIONS[name], *args)
         if name in self._functions:
             return self._functions[name](*args)
+        if name == "atan2":
+            return apply(Op.ATAN2, *args)
         if name in YIELDING:
             step = unit_step(args[0], self._text_from(first, self._next - 1))
-            return apply(Op.ATAN2, *args) if name == "atan2" else step if name == "step" else 2 * step - 1
+            return step if name == "step" else 2 * step - 1
         return self._clip(*args) if name == "clip" else self._extreme(Op[name.upper()], args)
 
     def _at_time(self, name: str) -> Node:
         if name not in self._names and name not in CONSTANTS:
             raise self._error(*slips.unknown_name(name, [*self._functions, *FUNCTIONS, *YIELDING], "function"))
         if self._timeline and name in self._names:
-            time = self._sum()
+            time, text = self._side()
             try:
-                value = self._timeline.at_time(name, time)
+                value = self._timeline.at_time(name, time, text)
             except InputError as error:
                 raise self._error(*error.args) from None
             if value:
@@ -191,10 +193,13 @@ class _Parser:
         raise self._error(f"'{name}' is not a function", f"Write {name} alone, or {name}*(...) for a product.")
 
     def _choice(self) -> Node:
+        self._descend()  # A condition takes as many frames as a level.
         holds, branches = self._either(), []
+        self._depth -= 1
         for _ in range(2):
             if not self._take(","):
-                raise self._error("where takes a condition and two values", "Write where(a > b, then, otherwise).")
+                remedy = "Write where(a > b, then, otherwise), and join comparisons by 'and' or 'or'."
+                raise self._error("where takes a condition and two values", remedy)
             branches.append(self._sum())
         self._expect(")")
         # On a surface of the states both branches count, so both must have a value.
@@ -227,7 +232,7 @@ class _Parser:
             raise self._error("A condition compares by <, <=, > or >=", "Write one such as v > 0 or 1 <= t <= 2.")
         while sign := self._take(*_COMPARISONS):
             right = self._side()
-            # With the constant second, a > 0 and 0 < a are one step, and a < 0 is the rest of it.
+            # With the constant second, a > 0 and 0 < a are one step, and a <= 0 is the rest of it.
             is_mirrored = left[0].op is Op.CONSTANT
             (first, text), (second, other) = (right, left) if is_mirrored else (left, right)
             text += "" if other == "0" else f" - ({other})" if re.search("[-+]", other) else f" - {other}"

@@ -1,11 +1,11 @@
 """Formulas that jump: the unit step, and a choice between two formulas by it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from workbench.calculus.graph import Node, Op, Steps, constant, in_order, lookup, rebuild
+from workbench.calculus.graph import ZERO, Node, Op, Steps, constant, in_order, lookup, rebuild
 from workbench.calculus.ranges import ranges
 
 # Every operation has a value and a slope here.
@@ -13,13 +13,27 @@ _HARMLESS = 0.5
 
 
 def unit_step(argument: Node, text: str, at_zero: float = 0.5) -> Node:
-    """`text` states the argument, and `at_zero` is the value for a constant argument of zero."""
-    return constant(at_zero) if argument.op is Op.CONSTANT and not argument.payload else lookup(_steps(text), argument)
+    """`text` states the argument, and `at_zero` is the value for an argument that is always zero."""
+    is_zero = argument is ZERO or (argument.op is Op.SUB and argument.args[0] is argument.args[1])
+    return constant(at_zero) if is_zero else lookup(_steps(text, float(at_zero)), argument)
 
 
 @lru_cache(maxsize=1024)
-def _steps(text: str) -> Steps:
-    return Steps(np.zeros(1), np.array([0.0, 1.0]), is_jump=True, surface=text)
+def _steps(text: str, at_zero: float) -> Steps:
+    return Steps(np.zeros(1), np.array([0.0, 1.0]), is_jump=True, surface=text, at_zero=at_zero)
+
+
+def substituted(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+    """As `substitute`, but a condition whose sides become equal holds or fails as it was written: t <= 1 at t = 1."""
+    new = dict(replacements)
+    for node in in_order(roots):
+        if node not in new:
+            args = [new[arg] for arg in node.args]
+            if is_unit_step(node) and args[0] is not node.args[0]:
+                new[node] = unit_step(args[0], node.payload.surface, node.payload.at_zero)
+            else:
+                new[node] = rebuild(node, args)
+    return [new[root] for root in roots]
 
 
 def is_unit_step(node: Node) -> bool:
@@ -38,7 +52,9 @@ def gated(on: Node, formula: Node, weight: Node | None = None) -> Node:
     if on.op is Op.CONSTANT:
         return (weight or on) * formula
     order, new = in_order([formula]), dict[Node, Node]()
-    found = ranges(order, {}) if any(node.op in _PARTIAL for node in order) else {}
+    if not any(node.op in _PARTIAL for node in order):
+        return (weight or on) * formula
+    found = ranges(order, {})
     for node in order:
         args = [new[arg] for arg in node.args]
         if node.op in _PARTIAL and not _has_value(node, *found[node.args[place := _PARTIAL[node.op]]]):

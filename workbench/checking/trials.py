@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from workbench.checking.case import Case, answer_of, expect
 from workbench.descent.status import Status
 from workbench.errors import DeclinedError
-from workbench.problem.definition import define_problem
 from workbench.problem.model import Problem
+from workbench.problem.python.definition import define_problem
 from workbench.results.result import Result
 from workbench.solving import Plan, plan
 

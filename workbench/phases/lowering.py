@@ -17,9 +17,8 @@ from workbench.phases.moments import END, START, Order, moments_in
 from workbench.phases.nominal import nominal_start, nominal_values, sizes_of
 from workbench.phases.schedule import Schedule
 from workbench.phases.templates import Item, spread
-from workbench.problem.constraints import within
 from workbench.problem.model import HORIZON, TIME, Constraint, Interval, Problem
-from workbench.problem.rewriting import rewritten
+from workbench.problem.rewriting import rewritten, within
 from workbench.simulation.scales import rates_of
 
 DURATION = "<duration>"

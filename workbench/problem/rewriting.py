@@ -1,16 +1,26 @@
 """A problem's formulas as a whole: listing them, and putting other nodes in."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from workbench.calculus.graph import Node, substitute
-from workbench.problem.model import Problem
+from workbench.calculus.switches import gated
+from workbench.problem.model import Constraint, Interval, Problem
 
 
 def formulas_along(problem: Problem) -> list[Node]:
     """Those that hold at every moment."""
     constraints = (*problem.path_constraints, *problem.integral_constraints)
     return [*problem.dynamics, problem.running_cost, *(constraint.formula for constraint in constraints)]
+
+
+def within(on: Node, constraint: Constraint) -> Constraint:
+    """The constraint, with one limit or an equality, only where `on` is 1."""
+    if constraint.allowed.is_free:
+        return constraint
+    limit, (low, high) = next(filter(math.isfinite, constraint.allowed)), constraint.allowed
+    return Constraint(constraint.text, gated(on, constraint.formula - limit), Interval(low - limit, high - limit))
 
 
 def rewritten(problem: Problem, replacements: Mapping[Node, Node]) -> Problem:

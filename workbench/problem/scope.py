@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 
-from workbench.calculus.graph import Node, Op, constant, substitute, symbol, symbols_in
+from workbench.calculus.graph import Node, Op, constant, symbol, symbols_in
 from workbench.calculus.parser import CONSTANTS, FUNCTIONS, Function, UnknownNameError, parse
 from workbench.calculus.slips import DECIMAL_COMMA
+from workbench.calculus.switches import substituted
 from workbench.errors import InputError
 from workbench.problem import limits
 from workbench.problem.entry import Entry
@@ -34,6 +35,7 @@ class Scope:
         self._declared: dict[str, tuple[str, Entry]] = {}
         # For each node so far: its operations with shared parts written out.
         self._sizes: dict[Node, int] = {}
+        self._kinds: dict[Node, frozenset[str]] = {}
 
     def declare(self, kind: str, entries: Mapping[str, Entry]) -> None:
         for name, entry in entries.items():
@@ -58,25 +60,27 @@ class Scope:
             raise entry.error(f"'T' is the free horizon and cannot also be a {kind}. Rename it, or fix the horizon.")
         if horizon.is_point:
             self.horizon = constant(horizon.low)
-            fixed = substitute(list(self.values.values()), {HORIZON: constant(horizon.low)})
-            self.values = dict(zip(self.values, fixed, strict=True))
+            fixed = {HORIZON: self.horizon}
+            self.values = dict(zip(self.values, substituted(list(self.values.values()), fixed), strict=True))
             for key, reading in self.readings.items():
-                self.readings[key] = reading._replace(
-                    time=substitute([reading.time], {HORIZON: constant(horizon.low)})[0]
-                )
+                self.readings[key] = reading._replace(time=substituted([reading.time], fixed)[0])
 
     def is_declared(self, name: str) -> bool:
         return name in self._declared
 
-    def kinds_in(self, formula: Node) -> set[str]:
+    def kinds_in(self, formula: Node) -> frozenset[str]:
         """What it reads: "state", "control", "unknown", "rate", "reading", "time" and "horizon"."""
-        return set(map(self._kind_of, symbols_in([formula])))
+        kinds = self._kinds
+        for node in _new_nodes(formula, kinds):
+            own = [self._kind_of(node)] if node.op is Op.SYMBOL else []
+            kinds[node] = frozenset(own).union(*map(kinds.__getitem__, node.args))
+        return kinds[formula]
 
     def is_timed(self, formula: Node) -> bool:
         return self.kinds_in(formula) <= {"time", "horizon", "unknown"}
 
-    def at_time(self, name: str, time: Node) -> Node | None:
-        """A state or a definition at a time."""
+    def at_time(self, name: str, time: Node, text: str) -> Node | None:
+        """A state or a definition at a time, which is written as `text`."""
         if name not in self._declared or self._declared[name][0] not in ("state", "control", "definition"):
             return None
         value = self.values[name]
@@ -87,19 +91,25 @@ class Scope:
                 f"{name}(...) reads {name} at a time, which is made of numbers, parameters, unknowns and T",
                 f"There are no delays. For a product, write {name}*(...).",
             )
-        if not self.kinds_in(value).isdisjoint({"control", "rate"}):
+        if time.op is Op.CONSTANT and not math.isfinite(time.payload):
+            raise InputError(f"The time of {name}(...) is not finite", f"For its last value, write {name}(T).")
+        if "rate" in self.kinds_in(value):
+            raise InputError(f"'{name}' reads a rate, and so cannot be read at a time", "Write the rate's formula out.")
+        if "control" in self.kinds_in(value):
             raise InputError(
                 f"'{name}' {'is' if value.op is Op.SYMBOL else 'reads'} a control, which has no value at one time",
                 "Make the control a state, with its rate as the new control; or limit it over a stretch, as in "
                 "'u <= 0 while t <= 1'.",
             )
         states = [leaf for leaf in symbols_in([value]) if self._kind_of(leaf) == "state"]
-        return substitute([value], {TIME: time} | {state: self.reading(state.payload, time) for state in states})[0]
+        at_time = {TIME: time} | {state: self.reading(state.payload, time, text) for state in states}
+        return substituted([value], at_time)[0]
 
-    def reading(self, state: str, time: Node) -> Node:
+    def reading(self, state: str, time: Node, text: str = "T") -> Node:
+        """`text` states the time, where that is no number."""
         key = symbol(f"<{state} at {self._times.setdefault(time, len(self._times))}>")
-        when = f"{time.payload:.12g}" if time.op is Op.CONSTANT else "T" if time is HORIZON else time.payload or "..."
-        self.readings.setdefault(key, Reading(state, time, f"{state}({when if isinstance(when, str) else '...'})"))
+        when = f"{time.payload:.12g}" if time.op is Op.CONSTANT else text
+        self.readings.setdefault(key, Reading(state, time, f"{state}({when})"))
         return key
 
     def _kind_of(self, leaf: Node) -> str:
@@ -155,18 +165,24 @@ class Scope:
             return f"'{error.name}' refers to itself. Write it in terms of the names above it."
         if declaration.path[:1] == entry.path[:1]:
             return f"'{error.name}' is defined further down, and names are defined in order. Move it above this one."
-        return f"The {kind} '{error.name}' cannot be read here. Use numbers and parameters."
+        move = ", or move this under define" * (entry.path[:1] == ("parameters",))
+        return f"The {kind} '{error.name}' cannot be read here. Use numbers and parameters{move}."
 
     def _size(self, root: Node) -> int:
-        """Visits only new nodes, so that a long chain of definitions takes linear time."""
-        sizes, pending = self._sizes, [root]
-        while pending:
-            node = pending[-1]
-            if missing := [arg for arg in node.args if arg not in sizes]:
-                pending += missing
-            else:
-                sizes[pending.pop()] = sum(map(sizes.__getitem__, node.args), bool(node.args))
+        sizes = self._sizes
+        for node in _new_nodes(root, sizes):
+            sizes[node] = sum(map(sizes.__getitem__, node.args), bool(node.args))
         return sizes[root]
+
+
+def _new_nodes(root: Node, known: Container[Node]) -> Iterator[Node]:
+    """Arguments first; the caller adds each to `known`. So a long chain of definitions takes linear time."""
+    pending = [root]
+    while pending:
+        if missing := [arg for arg in pending[-1].args if arg not in known]:
+            pending += missing
+        else:
+            yield pending.pop()
 
 
 def formula_text(entry: Entry) -> str:

@@ -20,8 +20,8 @@ class ProblemFile:
 
     def build(self) -> Problem:
         # The reader of problems would add a tenth to the time of `workbench list`.
+        from workbench.problem.python.script import read_script
         from workbench.problem.reader import read_problem
-        from workbench.problem.script import read_script
 
         path = home_expanded(self.path)
         read = read_script if path.suffix.lower() == ".py" else read_problem

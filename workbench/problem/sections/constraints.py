@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import accumulate
 
@@ -10,6 +11,7 @@ from workbench.calculus.switches import gated
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import Constraint, Interval
+from workbench.problem.rewriting import within
 from workbench.problem.scope import Scope
 from workbench.reading.spelling import plain, quoted
 
@@ -19,6 +21,10 @@ _RELATION = re.compile(r" ?([<>=!≠]+) ?")
 _RELATIONS = {"<=": "<=", "<": "<=", "=<": "<=", ">=": ">=", ">": ">=", "=>": ">=", "==": "==", "=": "=="}
 _MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 _INTEGRAL = re.compile(r"integral ?\((.*)\)")
+# No name can follow a value, so there these words are not the user's own.
+_WHILE = re.compile(r"(?<=[\w).]) ?\bwhile\b ?")
+_OTHER_WORD = re.compile(r"(?<=[\w).]) (and|or|if|when|for|during) ")
+_INSTEAD = {"and": "Give each constraint a line of its own.", "or": "For 'a <= 0 or b <= 0', write 'min(a, b) <= 0'."}
 
 
 class Kind(Enum):
@@ -27,18 +33,21 @@ class Kind(Enum):
     POINT = auto()
 
 
-def single_relations(section: Entry, scope: Scope) -> list[Entry]:
+def single_relations(section: Entry) -> list[Entry]:
     """The constraints with one relation each and any integral on the left: `0 <= x <= 5` is `x >= 0` and `x <= 5`."""
     entries = section.value or []
     if not isinstance(entries, list):
         raise section.unexpected("a list: each constraint on its own line, after a dash and a space")
-    relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry, scope)]
+    relations = [entry.holding(text) for entry in entries if entry.value for text in _split(entry)]
     limits.require_at_most(limits.CONSTRAINTS, len(relations), "constraints", section)
     return relations
 
 
-def _split(entry: Entry, scope: Scope) -> list[str]:
-    text, condition = _parted(plain(entry.text(_EXAMPLE)), scope)
+def _split(entry: Entry) -> list[str]:
+    text, condition = _parted(entry.holding(plain(entry.text(_EXAMPLE))))
+    for word in _outside_brackets(_OTHER_WORD, text):
+        remedy = _INSTEAD.get(word[1], "To have it hold for a time, write 'v <= 2 while t <= 1'.")
+        raise entry.error(f"A constraint takes no '{word[1]}' in {quoted(text, word.start())}. {remedy}")
     parts = _sides(text)
     sides, relations = parts[::2], [_RELATIONS.get(relation, "") for relation in parts[1::2]]
     if not all(map(_is_balanced, sides)) or (not relations and _RELATION.search(text)):
@@ -59,23 +68,31 @@ def _split(entry: Entry, scope: Scope) -> list[str]:
     return [f"{each} while {condition}" if condition else each for each in single]
 
 
-def _parted(text: str, scope: Scope) -> tuple[str, str]:
+def _parted(entry: Entry) -> tuple[str, str]:
     """The comparison, and the condition under which it must hold."""
-    comparison, _, condition = (text, "", "") if scope.is_declared("while") else text.partition(" while ")
-    return comparison, condition
+    comparison, *condition = _WHILE.split(entry.text())
+    if len(condition) > 1 or not all(condition):
+        raise entry.error(f"{quoted(entry.text())} needs one condition after one 'while', such as '1 <= t <= 2'.")
+    return comparison, "".join(condition)
 
 
 def _sides(text: str) -> list[str]:
-    """The sides with the signs between them. Those inside a bracket belong to a `where`."""
-    parts, depth, begin, counted = list[str](), 0, 0, 0
-    for sign in _RELATION.finditer(text):
-        depth, counted = (
-            depth + text.count("(", counted, sign.start()) - text.count(")", counted, sign.start()),
-            sign.start(),
-        )
-        if depth <= 0:
-            parts, begin = [*parts, text[begin : sign.start()], sign[1]], sign.end()
+    """The sides with the signs between them."""
+    parts, begin = list[str](), 0
+    for sign in _outside_brackets(_RELATION, text):
+        parts += [text[begin : sign.start()], sign[1]]
+        begin = sign.end()
     return [*parts, text[begin:]]
+
+
+def _outside_brackets(pattern: re.Pattern[str], text: str) -> Iterator[re.Match[str]]:
+    """What stands inside a bracket belongs to a `where`."""
+    depth, counted = 0, 0
+    for found in pattern.finditer(text):
+        depth += text.count("(", counted, found.start()) - text.count(")", counted, found.start())
+        counted = found.start()
+        if depth <= 0:
+            yield found
 
 
 def _is_balanced(text: str) -> bool:
@@ -90,7 +107,7 @@ def _integrand(side: str) -> str | None:
 
 def read_constraint(entry: Entry, scope: Scope) -> tuple[Kind, Constraint]:
     """The constraint of one of the `single_relations`. A constant side becomes the allowed interval."""
-    comparison, condition = _parted(entry.text(), scope)
+    comparison, condition = _parted(entry)
     left_text, relation, right_text = _sides(comparison)
     integrand = _integrand(left_text)
     left = scope.formula(entry.holding(left_text if integrand is None else integrand))
@@ -118,17 +135,13 @@ def read_constraint(entry: Entry, scope: Scope) -> tuple[Kind, Constraint]:
     return Kind.PATH, within(on, constraint) if condition else constraint
 
 
-def within(on: Node, constraint: Constraint) -> Constraint:
-    """The constraint, with one limit or an equality, only where `on` is 1."""
-    if constraint.allowed.is_free:
-        return constraint
-    limit, (low, high) = next(filter(math.isfinite, constraint.allowed)), constraint.allowed
-    return Constraint(constraint.text, gated(on, constraint.formula - limit), Interval(low - limit, high - limit))
-
-
 def _window(entry: Entry, condition: str, scope: Scope) -> Node:
     if not condition:
         return ONE
+    if "==" in condition:
+        raise entry.error(
+            f"{quoted(condition)} holds for no stretch of time. For one moment, write a constraint such as 'x(1) <= 2'."
+        )
     on = scope.condition(entry.holding(condition))
     if not scope.is_timed(on):
         raise entry.error(

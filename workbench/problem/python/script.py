@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.problem.definition import DEFAULT_NAME
 from workbench.problem.model import Problem
+from workbench.problem.python.definition import DEFAULT_NAME
 from workbench.problem.reader import restated
 from workbench.problem.writer import PROBLEM_FILE
 from workbench.reading.text_files import read_text

@@ -4,7 +4,7 @@ Each function takes symbols, numbers or arrays of either. On numbers it computes
 can both state a model and be plotted.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from typing import Any, overload
 
@@ -12,7 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import InputError
-from workbench.problem.expression import Expression, ExpressionArray, SymbolError, checked_name, combine
+from workbench.problem.python.expression import (
+    Expression,
+    ExpressionArray,
+    SymbolError,
+    as_condition,
+    checked_name,
+    combine,
+)
+from workbench.problem.python.printer import BOTH, WHILE
 from workbench.reading.spelling import is_name
 
 
@@ -54,6 +62,27 @@ sinh, cosh, tanh = _function("sinh", np.sinh), _function("cosh", np.cosh), _func
 exp, log, sqrt = _function("exp", np.exp), _function("log", np.log), _function("sqrt", np.sqrt)
 
 
+def atan2(y: Any, x: Any) -> Any:
+    """The angle of the point (x, y), from -pi to pi."""
+    return _elementwise(np.arctan2, y, x)
+
+
+def sign(value: Any) -> Any:
+    """-1 below zero and 1 above. On zero, a state may stick: sign then takes the value between that holds it there."""
+    return _elementwise(np.sign, value)
+
+
+def step(value: Any) -> Any:
+    """0 below zero and 1 above: (1 + sign(value))/2."""
+    return _elementwise(np.heaviside, value, 0.5)
+
+
+def where(condition: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where the condition holds, and `otherwise` elsewhere. `&` and `|` join comparisons."""
+    chosen = _elementwise(np.where, condition, then, otherwise)
+    return chosen[()] if isinstance(chosen, np.ndarray) else chosen
+
+
 def maximum(first: Any, second: Any, *others: Any) -> Any:
     """The largest of two or more formulas, element by element for arrays: `max` in a file."""
     return reduce(lambda a, b: _elementwise(np.maximum, a, b), others, _elementwise(np.maximum, first, second))
@@ -79,3 +108,26 @@ def dot(state: Expression) -> Expression:
 def integral(integrand: Expression | float) -> Expression:
     """The integral over the horizon, for one side of a constraint: `integral(abs(u)) <= 12`."""
     return combine("integral", integrand)
+
+
+def during(condition: Expression, *constraints: Any) -> list[Expression]:
+    """The constraints, to hold only while a condition on the time does: `while` in a file.
+
+    The condition reads t, T, parameters and unknowns, as in `during((t1 <= t) & (t <= t1 + 1), v <= 2)`.
+    """
+    condition, found = as_condition(condition), []
+    for each in flattened(constraints):
+        own, *inner = each.operands if isinstance(each, Expression) and each.head == WHILE else [each]
+        found.append(Expression(WHILE, (as_condition(own), condition & inner[0] if inner else condition)))
+    return found
+
+
+def flattened(constraints: Any) -> Iterator[Any]:
+    """Each constraint in nested lists and arrays, and on either side of an `&`."""
+    if isinstance(constraints, Expression) and constraints.head == BOTH:
+        constraints = constraints.operands
+    if isinstance(constraints, str) or not isinstance(constraints, Iterable):
+        yield constraints
+    else:
+        for constraint in constraints:
+            yield from flattened(constraint)

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from workbench.calculus.graph import KINKS, Node, Op, in_order, symbol
+from workbench.calculus.graph import KINKS, ZERO, Node, Op, in_order, symbol
 from workbench.calculus.parser import operation_text
 from workbench.calculus.ranges import ANY, Range, is_never_finite, ranges, typical
+from workbench.calculus.switches import is_unit_step
 from workbench.problem import limits
 from workbench.problem.entry import Entry
 from workbench.problem.model import HORIZON, TIME, Constraint, Problem, Reading, rate_symbol
+from workbench.problem.sections.constraints import Kind
 from workbench.reading.spelling import plain, quoted
 
 # A start typed to seven digits may miss a constraint by this much, which is within the tolerance of a solution.
@@ -30,7 +32,7 @@ class Role(Enum):
     AT_TIMES = "states at a time, such as x(T), the unknowns and T"
     JUMP = "the states just before the jump, the unknowns, t and T"
     MOMENT = "the unknowns and T"
-    GUESS = "t and T"
+    GUESS = "t and T, and the first values of the unknowns"
 
 
 class Stated(NamedTuple):
@@ -42,7 +44,7 @@ class Stated(NamedTuple):
 def check(
     problem: Problem,
     stated: Sequence[Stated],
-    on_path: Sequence[tuple[Entry, Constraint]],
+    constraints: Mapping[Kind, Sequence[tuple[Entry, Constraint]]],
     root: Entry,
     readings: Mapping[Node, Reading],
 ) -> None:
@@ -57,15 +59,25 @@ def check(
     known |= dict(zip(map(symbol, problem.controls), problem.bounds, strict=True))
     known |= {symbol(name): own for name, own in (*problem.unknowns.items(), *problem._open_start.items())}
     known |= {symbol(state): ANY for state in problem._start_formulas}
+    known |= {key: known[symbol(each.state)] for key, each in problem._readings.items() if each.time is ZERO}
     at_start = ranges(order, known)
+    _check_branches(stated, order, at_start)
     for entry, formula, role in stated:
         if role in (Role.ALONG_PATH, Role.RUNNING_COST, Role.GUESS) and is_never_finite(at_start[formula]):
             raise entry.error(
                 f"{_shown(entry)} is not finite at the start, where it takes {_culprit(formula, at_start)}. "
                 "Move the start, or keep the argument inside its domain, as in log(x + 1e-9)."
             )
-    for entry, constraint in on_path:
+        if role is Role.MOMENT:
+            _check_jump_time(entry, formula, at_start[formula], problem.horizon.high)
+    for entry, constraint in constraints[Kind.PATH]:
         _check_start_meets(entry, constraint, at_start[constraint.formula])
+    for entry, constraint in constraints[Kind.POINT]:
+        if miss := _least_miss(constraint, at_start[constraint.formula]):
+            raise entry.error(
+                f"The start and the limits of the unknowns and the horizon break {quoted(constraint.text)} by "
+                f"{miss:.6g} or more. Change them, or the constraint."
+            )
 
 
 def _check_dependence(
@@ -115,6 +127,33 @@ def _check_times(problem: Problem, stated: Sequence[Stated], order: list[Node]) 
             )
 
 
+def _check_branches(stated: Sequence[Stated], order: list[Node], at_start: Mapping[Node, Range]) -> None:
+    """A branch that is switched off is multiplied by zero, which does not mend a value that it lacks."""
+    if not (steps := set(filter(is_unit_step, order))):
+        return
+    switched = _origins(order, steps)
+    idle = {
+        node
+        for node in order
+        if node.op is Op.MUL and node.args[0] in switched and at_start[node.args[0]] == (0, 0)
+        if math.isnan(at_start[node][0])
+    }
+    origins = _origins(order, idle)
+    for entry, formula, role in stated:
+        if role in (Role.ALONG_PATH, Role.RUNNING_COST) and formula in origins:
+            raise entry.error(
+                f"{_shown(entry)} is not finite at the start, where it takes {_culprit(origins[formula], at_start)}. "
+                "Under a condition on the states both branches need a value: write log(max(v, 1)) for log(v)."
+            )
+
+
+def _check_jump_time(entry: Entry, time: Node, values: Range, longest: float) -> None:
+    if time is HORIZON or not (values[1] > 0 and values[0] < longest):
+        raise entry.error(
+            f"The jump at {_shown(entry)} is not inside the horizon. Move it, or write it into start or end."
+        )
+
+
 def _origins(order: list[Node], leaves: set[Node]) -> dict[Node, Node]:
     """For each node that depends on some of `leaves`, one of them."""
     origins = {leaf: leaf for leaf in leaves}
@@ -131,9 +170,13 @@ def _culprit(node: Node, values: Mapping[Node, Range]) -> str:
     return operation_text(node.op, [typical(values[arg]) for arg in node.args])
 
 
-def _check_start_meets(entry: Entry, constraint: Constraint, values: Range) -> None:
+def _least_miss(constraint: Constraint, values: Range) -> float:
     miss = max(constraint.allowed.low - values[1], values[0] - constraint.allowed.high)
-    if miss > _START_ROUNDING + 4 * math.ulp(typical(values)):
+    return miss if miss > _START_ROUNDING + 4 * math.ulp(typical(values)) else 0.0
+
+
+def _check_start_meets(entry: Entry, constraint: Constraint, values: Range) -> None:
+    if miss := _least_miss(constraint, values):
         whatever = "" if values[0] == values[1] else ", whatever the control"
         raise entry.error(
             f"The start breaks {quoted(constraint.text)} by {miss:.6g}{whatever}. A constraint holds at every moment: "

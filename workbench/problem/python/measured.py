@@ -13,7 +13,6 @@ from workbench.calculus.graph import symbol
 from workbench.calculus.tape import Tape, record
 from workbench.errors import InputError
 from workbench.problem.entry import Entry
-from workbench.problem.expression import Expression, ExpressionArray, checked_name, combine
 from workbench.problem.measured.arrays import as_sheet
 from workbench.problem.measured.columns import file_rows, sheet_rows
 from workbench.problem.measured.copies import Copy, copy_of
@@ -21,6 +20,7 @@ from workbench.problem.measured.coverage import SHORT
 from workbench.problem.measured.dating import Dating
 from workbench.problem.measured.keys import Keys, read_keys
 from workbench.problem.measured.rows import Rows
+from workbench.problem.python.expression import Expression, ExpressionArray, checked_name, combine
 from workbench.reading.tables.files import TableFile
 from workbench.reading.text_files import home_expanded, read_bytes
 

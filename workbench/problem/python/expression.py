@@ -17,10 +17,10 @@ import numpy as np
 from workbench.calculus.parser import UNARY_FUNCTIONS
 from workbench.calculus.slips import JUMPS
 from workbench.errors import InputError
-from workbench.problem.printer import Printer
+from workbench.problem.python.printer import AT, BOTH, COMPARISONS, EITHER, WHILE, Printer
 from workbench.reading.spelling import is_name, plain, quoted
 
-RELATIONS = ("<=", ">=", "==")
+CONDITIONS = (*COMPARISONS, BOTH, EITHER)
 
 
 class SymbolError(InputError, TypeError):
@@ -28,7 +28,10 @@ class SymbolError(InputError, TypeError):
 
 
 class Expression:
-    """A formula of symbols, or a comparison of two. It starts from `symbols`, and prints as in a file."""
+    """A formula of symbols, or a comparison of two. It starts from `symbols`, and prints as in a file.
+
+    Calling a formula reads it at a time, as in `x(0)`. `&` and `|` join comparisons.
+    """
 
     # `head` is a name or a number where there are no `operands`, and otherwise a sign or a function's name.
     # `table` holds the measured input that `head` names.
@@ -85,7 +88,26 @@ class Expression:
     def __eq__(self, other: Expression | float) -> Expression:  # type: ignore[override]
         return _binary("==", self, other)
 
-    __lt__, __gt__ = __le__, __ge__
+    def __lt__(self, other: Expression | float) -> Expression:
+        return _binary("<", self, other)
+
+    def __gt__(self, other: Expression | float) -> Expression:
+        return _binary(">", self, other)
+
+    def __and__(self, other: Expression | bool) -> Any:
+        return NotImplemented if isinstance(other, np.ndarray) else _joined(BOTH, self, other)
+
+    def __or__(self, other: Expression | bool) -> Any:
+        return NotImplemented if isinstance(other, np.ndarray) else _joined(EITHER, self, other)
+
+    __rand__, __ror__ = __and__, __or__
+
+    def __invert__(self) -> NoReturn:
+        raise SymbolError("A condition takes no ~. Turn its comparisons round.")
+
+    def __call__(self, time: Any) -> Any:
+        """The value at a time, which is a number or a formula of unknowns and T; or at each of an array of times."""
+        return _at(self, time)
 
     def __hash__(self) -> int:
         return id(self) if self.operands else hash((Expression, self.head))
@@ -96,8 +118,9 @@ class Expression:
             return self.operands[0].head == self.operands[1].head
         raise SymbolError(
             f"'{self}' is neither true nor false, since a symbol has no value yet. For Python's max, min or an if, "
-            "write workbench.maximum(a, b), workbench.minimum(a, b) or abs(a). Give 0 <= x <= 5 as two constraints, "
-            f"and compare a plain NumPy array element by element. {JUMPS}"
+            "write workbench.maximum(a, b), workbench.minimum(a, b) or workbench.where(a > b, then, otherwise). Give "
+            "0 <= x <= 5 as two constraints, or in a condition as (0 <= x) & (x <= 5), and compare a plain NumPy "
+            "array element by element."
         )
 
     def __float__(self) -> NoReturn:
@@ -117,6 +140,9 @@ class Expression:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return _apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        return _apply_function(function, arguments, options)
 
     def __getattr__(self, name: str) -> Callable[..., Expression]:
         # On an array of objects NumPy looks for a method with the function's name.
@@ -139,6 +165,12 @@ class ExpressionArray(np.ndarray[Any, np.dtype[np.object_]]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return _apply_ufunc(ufunc, method, inputs, options)
 
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        return _apply_function(function, arguments, options)
+
+    def __call__(self, time: Any) -> Any:
+        return _at(self, time)
+
 
 def checked_name(word: str) -> str:
     if not is_name(name := plain(word)):
@@ -157,9 +189,43 @@ def as_expression(value: object) -> Expression:
 def combine(head: str, *operands: object, table: Any = None) -> Expression:
     expressions = tuple(map(as_expression, operands))
     for expression in expressions:
-        if expression.head in RELATIONS:
-            raise SymbolError(f"The comparison '{expression}' is not continuous. {JUMPS}")
+        if expression.head in (*CONDITIONS, WHILE):
+            raise SymbolError(f"The comparison '{expression}' is no value. {JUMPS}")
     return Expression(head, expressions, table)
+
+
+def as_condition(value: object) -> Expression:
+    if not (isinstance(value, Expression) and value.head in CONDITIONS):
+        raise SymbolError(
+            f"{quoted(str(value))} is not a comparison of symbols. Write one such as t <= 1, and put each in "
+            "brackets to join them: (1 <= t) & (t <= 2)."
+        )
+    return value
+
+
+def _joined(head: str, left: object, right: object) -> Any:
+    for known, other in ((left, right), (right, left)):
+        if isinstance(known, bool | np.bool_):
+            return other if known == (head == BOTH) else known
+    return Expression(head, (as_condition(left), as_condition(right)))
+
+
+def _choice(condition: object, then: Any, otherwise: Any) -> Any:
+    if isinstance(condition, bool | np.bool_):
+        return then if condition else otherwise
+    return Expression("where", (as_condition(condition), *combine("where", then, otherwise).operands))
+
+
+def _heaviside(value: Any, at_zero: Any) -> Any:
+    if isinstance(at_zero, Expression) or at_zero not in (0, 0.5, 1):
+        raise SymbolError("On symbols numpy.heaviside takes 0, 0.5 or 1 for its value at zero.")
+    return combine("step", value) if at_zero == 0.5 else _choice(value >= 0 if at_zero else value > 0, 1, 0)
+
+
+def _at(formula: Any, time: Any) -> Any:
+    if isinstance(formula, Expression) and isinstance(time, Expression | numbers.Real):
+        return combine(AT, formula, time)
+    return _on_objects(np.frompyfunc(partial(combine, AT), 2, 1), (formula, time))
 
 
 def _binary(sign: str, left: object, right: object) -> Expression:
@@ -174,8 +240,15 @@ _BY_NUMPY_NAME: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(["absolute", "fabs"], abs),
     **dict.fromkeys(["maximum", "fmax"], partial(combine, "max")),
     **dict.fromkeys(["minimum", "fmin"], partial(combine, "min")),
-    **dict.fromkeys(["less_equal", "less"], operator.le),
-    **dict.fromkeys(["greater_equal", "greater"], operator.ge),
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "greater": operator.gt,
+    "greater_equal": operator.ge,
+    **dict.fromkeys(["logical_and", "bitwise_and"], partial(_joined, BOTH)),
+    **dict.fromkeys(["logical_or", "bitwise_or"], partial(_joined, EITHER)),
+    "sign": partial(combine, "sign"),
+    "heaviside": _heaviside,
+    "arctan2": partial(combine, "atan2"),
     "equal": operator.eq,
     "clip": lambda value, low, high, out=None: combine(
         "clip", value, -np.inf if low is None else low, np.inf if high is None else high
@@ -202,6 +275,17 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options:
         if outputs[0].dtype != object:
             raise SymbolError("An array of numbers cannot take symbols. Write a = a + x, or give it dtype=object.")
         options["out"] = tuple(map(np.asarray, outputs))
+    return _on_objects(partial(getattr(ufunc, method), **options), inputs)
+
+
+def _apply_function(function: Any, arguments: Any, options: Any) -> Any:
+    if function is np.where and len(arguments) == 3:
+        return _on_objects(np.frompyfunc(_choice, 3, 1), arguments)
+    # An array of numbers leaves every function to NumPy's own code.
+    return np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
+
+
+def _on_objects(operation: Callable[..., Any], inputs: tuple[Any, ...]) -> Any:
     # The cast turns NumPy's scalars into Python's, whose operators do not lead back here.
-    result = getattr(ufunc, method)(*(np.asarray(each).astype(object) for each in inputs), **options)
+    result = operation(*(np.asarray(each).astype(object) for each in inputs))
     return result.view(ExpressionArray) if isinstance(result, np.ndarray) else result

@@ -1,0 +1,1 @@
+"""The sections of a problem, each from its entries to its formulas."""
