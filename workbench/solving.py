@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.collocation.suitability import reason_to_decline
+from workbench.collocation import suitability as collocated
 from workbench.components.configuration import Configuration, configure, preset
 from workbench.components.faults import described
 from workbench.components.loading import load_problem
@@ -19,6 +19,7 @@ from workbench.descent.loop import descend
 from workbench.descent.settings import Settings
 from workbench.descent.status import INTERRUPTED, Ending, Status
 from workbench.errors import ComponentError, DeclinedError, DomainError, InputError
+from workbench.nodal import suitability as nodal
 from workbench.phases.layers import sharpened
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
@@ -92,7 +93,9 @@ class Run:
         def new_form(verifier: Verifier, settings: Settings, warm_start: Control | None) -> Form:
             return self._new_form(verifier, components, settings, warm_start)
 
-        sharp = sharpened(self._plan.problem) if is_collocated(components.direction) else None
+        if not is_collocated(components.direction):  # The paper's form has columns of its own for unknowns.
+            return new_form(self._verifier, settings, self._plan.warm_start)
+        sharp = sharpened(self._plan.problem)
         if has_phases(model := sharp.problem if sharp else self._plan.problem):
             itinerary = Itinerary(new_form, self._verifier, settings, model)
             return PhasedForm(itinerary.legs(self._plan.warm_start), self._verifier)
@@ -150,7 +153,9 @@ def plan(
         except Exception as error:
             raise InputError(f"{title} failed in `declines`. {described(error)}") from error
         if kind == "direction" and is_collocated(component):
-            reason = reason_to_decline(problem, configuration.components) or reason
+            reason = collocated.reason_to_decline(problem, configuration.components) or reason
+        elif kind == "direction":
+            reason = nodal.reason_to_decline(problem) or reason
         if reason:
             raise DeclinedError(f"{title} declines this run: {reason}")
     if folder := configuration.settings.warm_start:

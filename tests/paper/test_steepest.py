@@ -18,10 +18,11 @@ EVERY_FEATURE = """
 horizon: [1, 3]
 dynamics: {x: v, v: u - v*abs(v) + sin(t)}
 controls: {u: [-1, 1]}
-start: {x: 0.2, v: 0}
+unknowns: {p: [0, 2], q: free}
+start: {x: 0.2*p^2, v: [0, 1]}
 end: {v: [0.1, 0.2]}
-cost: {running: "x*max(u, 0) + abs(dot(v))", final: "T + abs(x - 1)"}
-constraints: [x + v <= 0.5, integral(u^2) <= 0.1]
+cost: {running: "x*max(u, 0) + abs(dot(v))", final: "T + abs(x - p) + v(0)*v(T)"}
+constraints: [x + v <= 0.5, integral(u^2) <= 0.1, p + q <= T]
 """
 
 

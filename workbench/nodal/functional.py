@@ -22,7 +22,7 @@ from workbench.nodal.transcription import POINTWISE_TERMS, TERMS, Transcription
 class Ties(NamedTuple):
     """One number for each quadratic constraint."""
 
-    coupling: Floats  # (nodes, tied unknowns): x, then the copies of final states, then the stretch
+    coupling: Floats  # (nodes, tied unknowns): x, then the copies of final states, then the levels
     totals: Floats  # as in `Transcription.totals`
 
 
@@ -67,7 +67,7 @@ class Functional:
         columns, totals = model.columns, grid.total(point)
         coupling = point[:, columns.states] - grid.integral(point[:, columns.rates])
         if columns.finals.start < model.width:
-            levels = np.append(totals[columns.rates][model.finals], totals[columns.stretch] / grid.span)
+            levels = np.append(totals[columns.rates][model.finals], totals[columns.levels] / grid.span)
             coupling = np.hstack([coupling, point[:, columns.finals.start :] - levels])
         return Ties(coupling, totals[model.totals.columns])
 
@@ -82,7 +82,7 @@ class Functional:
             gradient[:, columns.finals.start :] = forces.coupling[:, n:]
             totals = grid.total(forces.coupling[:, n:])
             gradient[:, columns.rates.start + model.finals] -= totals[: len(model.finals)]
-            gradient[:, columns.stretch] -= totals[len(model.finals) :] / grid.span
+            gradient[:, columns.levels] -= totals[len(model.finals) :] / grid.span
         return gradient
 
     def beyond(self, totals: Floats) -> Floats:

@@ -17,7 +17,8 @@ def control_of(here: Evaluation) -> Control:
     model, grid = here.functional.model, here.functional.grid
     low, high = np.array(model.problem.bounds).reshape(-1, 2).T
     times, values = grid.rows(here.point[:, model.columns.controls] * model.scales.controls, low, high)
-    return Control(model.problem.controls, times / grid.span * _horizon(here), values)
+    unknowns, start = model.chosen.values(grid.total(here.point[:, model.columns.chosen]) / grid.span)
+    return Control(model.problem.controls, times / grid.span * _horizon(here), values, unknowns, start)
 
 
 def certificate_of(here: Evaluation, stop: Stop) -> tuple[float, Certificate]:

@@ -1,9 +1,11 @@
 """The point that the descent starts from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import ZERO, Node, substitute, symbol
+from workbench.calculus.graph import ZERO, Node, constant, substitute, symbol
 from workbench.calculus.tape import record
 from workbench.errors import DomainError
 from workbench.nodal.transcription import Transcription
@@ -32,21 +34,26 @@ def _point(model: Transcription, nodes: Floats, guess: list[Node], warm_start: C
     horizon = problem.horizon.nearest(float(warm_start.times[-1])) if warm_start else model.horizon
     times, n = nodes / model.span * horizon, len(problem.states)
     clock = np.array([times, np.full_like(times, horizon)])
+    chosen = model.chosen.columns_for(warm_start)
+    unknowns, starts = model.chosen.formulas(list(map(constant, chosen)))
+    shifts = np.array([[start.payload - first] for start, first in zip(starts, problem.start, strict=True)])
     if warm_start:
-        states, controls = _following(problem, warm_start, times, horizon)
+        values, start = model.chosen.values(chosen)
+        states, controls = _following(problem, replace(warm_start, unknowns=values, start=start), times, horizon)
         rates = None
     else:
         guessed = record(guess, [TIME, HORIZON])(clock)
         states, rates, controls = guessed[:n], guessed[n : 2 * n], guessed[2 * n :]
-    driven = record(rates_of(problem), inputs_of(problem))(np.vstack([states, controls, clock]))
+    driven = record(substitute(rates_of(problem), unknowns), inputs_of(problem))(np.vstack([states, controls, clock]))
     pace = horizon / model.span
     point = np.empty((len(nodes), model.width))
-    point[:, columns.states] = states.T / scales.states
-    point[:, columns.rates] = (driven[:n] if rates is None else rates).T * pace / scales.states
+    point[:, columns.states] = (states - shifts * (1 - times / horizon)).T / scales.states
+    point[:, columns.rates] = ((driven[:n] if rates is None else rates) + shifts / horizon).T * pace / scales.states
     point[:, columns.controls] = controls.T / scales.controls
     point[:, columns.integrands] = driven[n + 1 :].T * pace / scales.integrals
     point[:, columns.finals] = point[-1, model.finals]
     point[:, columns.stretch] = horizon / model.horizon
+    point[:, columns.chosen] = chosen
     _check_domain(model, point, nodes, times)
     return point
 
@@ -77,7 +84,8 @@ def _slope(formula: Node) -> Node:
 def _following(problem: Problem, control: Control, times: Floats, horizon: float) -> tuple[Floats, Floats]:
     """The true states and the controls, in rows, under `control` stretched to this horizon."""
     low, high = np.array(problem.bounds).reshape(-1, 2).T
-    stretched = Control(control.names, control.times * (horizon / control.times[-1]), control.values.clip(low, high))
+    own_times = control.times * (horizon / control.times[-1])
+    stretched = replace(control, times=own_times, values=control.values.clip(low, high))
     true = simulate(problem, stretched)
     return np.array([np.interp(times, true.times, state) for state in true.states.T]), stretched(times).T
 

@@ -1,8 +1,9 @@
 """A problem as the unknowns and integrands of the paper's functional, in scaled units.
 
 The unknowns are functions of time: x, z and u; the integrand of each integral constraint; a copy of each final state
-that the final cost reads; and, for a free horizon, its ratio to the starting one. Quadratic terms tie the last two
-kinds to constants as they tie x to the integral of z, so every kink stays inside one node.
+that the final cost reads; for a free horizon, its ratio to the starting one; and each constant that is to be chosen.
+Quadratic terms tie the last three kinds to constants as they tie x to the integral of z, so every kink stays inside one
+node. A state whose start moves by s from its first value is x + s (1 - t/T), so that x keeps its start and its target.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,8 +17,9 @@ from workbench.calculus.kinks import KinkedFormula
 from workbench.calculus.tape import record
 from workbench.descent.settings import Steepest
 from workbench.descent.work import Work
+from workbench.nodal.chosen import Chosen
 from workbench.problem.model import HORIZON, TIME, Interval, Problem, rate_symbol
-from workbench.simulation.scales import Scales, scales_of
+from workbench.simulation.scales import Scales
 
 TERMS = ("dynamics", "endpoint", "bounds", "coupling", "path", "integral")
 POINTWISE_TERMS = ("dynamics", "bounds", "path")
@@ -32,6 +34,12 @@ class Columns(NamedTuple):
     integrands: slice
     finals: slice
     stretch: slice  # empty for a fixed horizon
+    chosen: slice
+
+    @property
+    def levels(self) -> slice:
+        """Those that are tied to their own means."""
+        return slice(self.stretch.start, self.chosen.stop)
 
 
 class Totals(NamedTuple):
@@ -49,14 +57,16 @@ class Transcription:
 
     def __init__(self, problem: Problem, settings: Steepest) -> None:
         self.problem, self.work = problem, Work("evaluations", "nearest_points")
-        self.horizon = scales_of(problem).time
-        self.scales = scales = _scales(problem, settings.scaling)
+        self.chosen = Chosen(problem, settings.scaling)
+        self.horizon = self.chosen.scales.time
+        self.scales = scales = self.chosen.scales if settings.scaling else _ones_like(self.chosen.scales)
         self.span = self.horizon / scales.time
         read_at_end = symbols_in([problem.final_cost])
+        read_at_end |= {symbol(each.state) for each in problem._readings.values() if each.time is not ZERO}
         self.finals = np.flatnonzero([symbol(name) in read_at_end for name in problem.states])
         n, free = len(problem.states), not problem.horizon.is_point
         counts = [n, n, len(problem.controls), len(problem.integral_constraints), len(self.finals), free]
-        ends = np.cumsum([0, *counts]).tolist()
+        ends = np.cumsum([0, *counts, len(self.chosen)]).tolist()
         self.columns, self.width = Columns(*map(slice, ends, ends[1:])), ends[-1]
         self.start = np.array(problem.start) / scales.states
         self.totals = self._totals()
@@ -94,12 +104,16 @@ class Transcription:
     def _formulas(self, variables: list[Node], time: Node) -> tuple[Node, dict[str, list[Node]]]:
         """The cost's integrand, and by term the residuals that must vanish or the excesses that must be at most 0."""
         problem, scales = self.problem, self.scales
-        states, rates, controls, integrands, finals, stretches = (variables[part] for part in self.columns)
+        states, rates, controls, integrands, finals, stretches, chosen = (variables[part] for part in self.columns)
         stretch = stretches[0] if stretches else ONE
         pace = stretch * scales.time
-        meaning = {TIME: time * pace, HORIZON: stretch * self.horizon}
-        for name, state, rate, size in zip(problem.states, states, rates, scales.states, strict=True):
-            meaning |= {symbol(name): state * size, rate_symbol(name): rate * size / pace}
+        meaning, starts = self.chosen.formulas(chosen)
+        meaning |= {TIME: time * pace, HORIZON: stretch * self.horizon}
+        shifts = [start - first for start, first in zip(starts, problem.start, strict=True)]
+        drifts = [shift * (1 / meaning[HORIZON]) for shift in shifts]
+        for i, (name, size) in enumerate(zip(problem.states, scales.states, strict=True)):
+            meaning[symbol(name)] = states[i] * size + shifts[i] * (1 - time / self.span)
+            meaning[rate_symbol(name)] = rates[i] * size / pace - drifts[i]
         meaning |= {
             symbol(name): u * size for name, u, size in zip(problem.controls, controls, scales.controls, strict=True)
         }
@@ -107,27 +121,28 @@ class Transcription:
         at_end |= {
             symbol(problem.states[i]): copy * scales.states[i] for i, copy in zip(self.finals, finals, strict=True)
         }
+        for key, (name, moment, _) in problem._readings.items():
+            at_end[key] = starts[problem.states.index(name)] if moment is ZERO else at_end[symbol(name)]
 
-        driven = substitute([*problem.dynamics, *(item.formula for item in problem.integral_constraints)], meaning)
+        drifting = (rate + drift for rate, drift in zip(problem.dynamics, drifts, strict=True))
+        driven = substitute([*drifting, *(item.formula for item in problem.integral_constraints)], meaning)
         residuals = [
             z - pace / size * f for z, f, size in zip(rates + integrands, driven, self.totals.sizes, strict=True)
         ]
         limits = [_over(bounds, size) for bounds, size in zip(problem.bounds, scales.controls, strict=True)]
-        limits += [_over(problem.horizon, self.horizon)] * len(stretches)
-        paths = substitute([item.formula for item in problem.path_constraints], meaning)
-        allowed = [_over(item.allowed, size) for item, size in zip(problem.path_constraints, scales.paths, strict=True)]
+        limits += [_over(problem.horizon, self.horizon)] * len(stretches) + self.chosen.limits()
+        constraints = (*problem.path_constraints, *problem.point_constraints)
+        paths = substitute([item.formula for item in constraints], meaning)
+        allowed = [_over(item.allowed, size) for item, size in zip(constraints, scales.paths, strict=True)]
         (running,), (final,) = substitute([problem.running_cost], meaning), substitute([problem.final_cost], at_end)
         return pace / scales.cost * running + final * (1 / (scales.cost * self.span)), {
             "dynamics": residuals,
-            "bounds": list(_beyond(controls + stretches, limits)),
+            "bounds": list(_beyond(controls + stretches + chosen, limits)),
             "path": list(_beyond((path / size for path, size in zip(paths, scales.paths, strict=True)), allowed)),
         }
 
 
-def _scales(problem: Problem, scaling: bool) -> Scales:
-    found = scales_of(problem)
-    if scaling:
-        return found
+def _ones_like(found: Scales) -> Scales:
     ones = np.ones_like
     return Scales(ones(found.states), ones(found.controls), 1.0, 1.0, ones(found.paths), ones(found.integrals))
 
