@@ -7,14 +7,17 @@ from workbench.descent.status import Ending
 from workbench.phases.layers import sharpened
 from workbench.phases.phasing import Phasing
 from workbench.problem.control import Control
+from workbench.simulation.filippov.surfaces import surfaces_of
 from workbench.simulation.simulate import simulate
 from workbench.verification.gap import Gap
 from workbench.verification.verifier import Finding, Verifier
 
 # So many controls in a row may meet the plain problem's demands and miss the true ones, before it is given up.
-_PATIENCE = 6
+_PATIENCE = 12
 # A miss below this share of the tolerance is left as it is.
 _NEGLIGIBLE = 0.1
+# The true system follows the phases closely enough to correct them, if their limits are broken by less than this.
+_NEARLY_HELD = 2e-3
 
 
 class Relay(Verifier):
@@ -41,17 +44,20 @@ class Relay(Verifier):
         return self._raised[1]
 
     def admits(self, control: Control) -> bool:
-        # The plain problem is the quicker to integrate.
-        if not (self.end_offsets.any() or super().admits(control)):
+        # The plain problem is the quicker to integrate. Its limits on a mode need not hold, if the true ones do.
+        plain, is_offset = simulate(self.problem, control), bool(self.end_offsets.any())
+        unmet = plain.unmet(self.demands)
+        if plain.breakdown or not (is_offset or all(miss.kind == "path" for miss in unmet)):
             return False
         is_admitted = self._true.admits(self.raised(control))
-        self._betrayals = 0 if is_admitted else self._betrayals + 1
-        if not is_admitted and sharpened(self._true.problem):
+        self._betrayals = 0 if is_admitted else self._betrayals + (is_offset or not unmet)
+        true = self._true.problem
+        if not is_admitted and plain.path_error < _NEARLY_HELD and (sharpened(true) or surfaces_of(true)):
             self._measure_offsets(control)
         return is_admitted
 
     def _measure_offsets(self, control: Control) -> None:
-        """A state creeps through a thin layer where it would stick to a surface."""
+        """A state creeps through a thin layer, and leaves a surface a little later than a phase may have it."""
         problem, own = self._true.problem, simulate(self.problem, control).final_state
         for state, value in simulate(problem, self.raised(control)).final_state.items():
             index = problem.states.index(state)
