@@ -127,3 +127,22 @@ def test_sliding_on_a_control_is_declined(stated):
     text = "horizon: 1\ndynamics: {v: -sign(v - belt)}\ncontrols: {belt: [-1, 1]}\nstart: {v: 0}\nend: {v: 0.5}"
     with pytest.raises(workbench.InputError, match="Make that control a state"):
         workbench.solve(stated(text))
+
+
+def test_too_many_modes_are_named_as_the_cause(stated, monkeypatch):
+    monkeypatch.setattr("workbench.phases.sequences.MOST_MODES", 2)
+    text = "horizon: 12\ndynamics: {x: v, v: u - sign(x)}\ncontrols: {u: [-0.1, 0.1]}\nstart: {x: 1, v: 0}\n"
+    result = workbench.solve(stated(text + "cost: {running: u^2}"))
+    assert result.status == "stalled" and "changes its mode more than" in result.message
+
+
+def test_two_relays_whose_path_leaves_a_surface_between_checks(stated):
+    text = """
+    horizon: 3.8
+    dynamics: {p: u1 - 0.767*p + 0.466*q - 1.32*sign(p), q: u2 - 0.472*q - 0.796*sign(q - 0.483*p)}
+    controls: {u1: [-4.1, 4.1], u2: [-2.4, 2.4]}
+    start: {p: 0.643, q: 0.678}
+    end: {p: -1.12239341139}
+    cost: {running: u1^2 + u2^2}
+    """
+    assert workbench.solve(stated(text), stop={"max_iterations": 150}).status == "solved"

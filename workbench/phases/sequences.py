@@ -17,6 +17,9 @@ from workbench.simulation.filippov.surfaces import Surfaces, surfaces_of
 from workbench.simulation.pinning import pinned
 from workbench.simulation.simulate import Simulation
 
+# Each change of the mode adds a state, and the work on a cell is cubic in those.
+MOST_MODES = 100
+
 _LOOKS = 500
 # A true path rides a surface if it stays within the first share of its range with a selection this near to ±1.
 _BESIDE, _AT_LIMIT = 1e-5, 1e-3
@@ -39,7 +42,10 @@ class Candidate(NamedTuple):
 
 
 def candidates_of(problem: Problem, control: Control, simulation: Simulation) -> list[Candidate]:
-    """All that describe a control. There are several where moments are tied, or where the path rides a surface."""
+    """All that describe a control. There are several where moments are tied, or where the path rides a surface.
+
+    There is none where it has more than `MOST_MODES`.
+    """
     path = np.column_stack([simulation.times, simulation.states])
     if not (surfaces := surfaces_of(problem)):
         return [
@@ -55,6 +61,8 @@ def candidates_of(problem: Problem, control: Control, simulation: Simulation) ->
 
 def in_sequence(surfaces: Surfaces, control: Control, path: Floats, sequence: Sequence) -> list[Candidate]:
     firsts = np.flatnonzero(np.append(True, np.diff(sequence.modes, axis=0).any(axis=1)))
+    if len(firsts) > MOST_MODES:
+        return []
     edges, horizon = np.append(sequence.edges[firsts], sequence.edges[-1]), float(control.times[-1])
     points = surfaces.points_of(control, (edges[1:] + edges[:-1]) / 2, path)
     modes = map(tuple, sequence.modes[firsts].astype(int).tolist())

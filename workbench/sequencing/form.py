@@ -6,11 +6,15 @@ from collections.abc import Iterator
 from workbench.descent.components import Reweighting, Violations
 from workbench.descent.form import Measurement, Outcome, Proposal
 from workbench.descent.status import Ending, Status
+from workbench.phases.sequences import MOST_MODES
 from workbench.problem.control import Control
-from workbench.sequencing.leg import Leg
+from workbench.sequencing.leg import Leg, Lenient
 from workbench.verification.verifier import Verifier, is_same
 
 _UNSETTLED = Ending(Status.STALLED, "No order of the phases or the modes that was tried gives a solution.")
+_TOO_MANY_MODES = Ending(
+    Status.STALLED, f"The path changes its mode more than {MOST_MODES} times, which is too often. Shorten the horizon."
+)
 
 
 class PhasedForm:
@@ -48,7 +52,8 @@ class PhasedForm:
         self._next = next(self._legs, None)
         if self._next:
             return None
-        ending = (self._best[1] if self._best else leg.ending) or _UNSETTLED
+        last = _TOO_MANY_MODES if isinstance(leg.relay, Lenient) else leg.ending
+        ending = (self._best[1] if self._best else last) or _UNSETTLED
         return (
             Ending(Status.SOLVED, "")
             if best.best and best.best.is_solution and ending.status is not Status.SOLVED

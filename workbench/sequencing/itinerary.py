@@ -71,7 +71,8 @@ class Itinerary:
 
     def _through_modes(self, surfaces: Surfaces, warm_start: Control | None) -> Iterator[Leg]:
         if warm_start and not (simulation := simulate(self._model, warm_start)).breakdown:
-            yield from self._pursued(*candidates_of(self._model, warm_start, simulation)[0])
+            for candidate in candidates_of(self._model, warm_start, simulation)[:1]:
+                yield from self._pursued(*candidate)
         for number, share in enumerate(_WIDTHS):
             if self._is_solved:
                 return
@@ -79,7 +80,8 @@ class Itinerary:
             stop = replace(settings.stop, cost_error=_ROUGH, stationarity=np.inf)
             relay = Lenient(first_phasing(with_ramps(surfaces, widths)), self._verifier)
             yield (leg := self._leg(relay, replace(settings, stop=stop, seed=settings.seed + number), None))
-            yield from self._pursued(*_proposed(surfaces, leg, _ON_RAMP * widths))
+            for candidate in _proposed(surfaces, leg, _ON_RAMP * widths)[:1]:
+                yield from self._pursued(*candidate)
 
     def _pursued(self, phasing: Phasing, control: Control | None) -> Iterator[Leg]:
         while self._tried.total() < _MOST_LEGS:
@@ -108,7 +110,7 @@ class Itinerary:
         return next((each for each in others if not self._tried[each.phasing]), None)
 
 
-def _proposed(surfaces: Surfaces, leg: Leg, widths: Floats) -> Candidate:
+def _proposed(surfaces: Surfaces, leg: Leg, widths: Floats) -> list[Candidate]:
     control = leg.outcome(0).control
     assert control._path is not None
-    return in_sequence(surfaces, control, control._path, sequence_on_ramps(surfaces, control, control._path, widths))[0]
+    return in_sequence(surfaces, control, control._path, sequence_on_ramps(surfaces, control, control._path, widths))

@@ -52,7 +52,7 @@ def best_pause(surfaces: Surfaces, control: Control, path: Floats, sequence: Seq
     return max(found, key=lambda pause: pause.fall, default=None)
 
 
-def with_pause(surfaces: Surfaces, control: Control, path: Floats, sequence: Sequence, pause: Pause) -> Candidate:
+def with_pause(surfaces: Surfaces, control: Control, path: Floats, sequence: Sequence, pause: Pause) -> list[Candidate]:
     length = _PROPOSED * control.times[-1]
     window = np.array([0.0, length]) + min(pause.time, control.times[-1] - length)
     edges = np.union1d(sequence.edges, window.clip(max=control.times[-1]))
@@ -69,7 +69,7 @@ def with_pause(surfaces: Surfaces, control: Control, path: Floats, sequence: Seq
             [control.values[before], opening, pause.controls, pause.controls, closing, control.values[after]]
         ),
     )
-    return in_sequence(surfaces, paused, path, Sequence(edges, modes))[0]
+    return in_sequence(surfaces, paused, path, Sequence(edges, modes))[:1]
 
 
 def _fall(

@@ -67,6 +67,8 @@ def _by_views(
         gap = gap_of(plain, candidate.control, MARGIN * allowed, rounds)
         # The view is worth only as much as it agrees with the true system.
         views.append(View(candidate, replace(gap, value=gap.value + abs(own.cost - cost))))
+    if not views:
+        return Gap(math.nan), 0.0, []
     views.sort(key=lambda view: -view.gap.value if view.gap.value >= 0 else -math.inf)
     gap, surfaces = _on_true_time(problem, views[0]), surfaces_of(problem)
     gap = replace(gap, is_bound=gap.is_bound and not (surfaces or moments_in(problem).can_move))
@@ -78,7 +80,7 @@ def _by_views(
         pause = best_pause(surfaces, control, path, sequence, gap)
         gain = pause.gain(float(control.times[-1]), allowed / share) if pause else 0.0
         if pause and gain > gap.value:
-            views.insert(0, View(with_pause(surfaces, control, path, sequence, pause), Gap(gain)))
+            views[:0] = [View(each, Gap(gain)) for each in with_pause(surfaces, control, path, sequence, pause)]
         gap = replace(gap, value=gap.value + gain)
     return gap, allowed, views
 
