@@ -19,7 +19,8 @@ CALLS = count(1)
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_every_built_in_keeps_its_contract(kind, name):
-    assert workbench.check_component(kind, name) >= 3
+    # `steepest` declines some problems, and a declined case does not count.
+    assert workbench.check_component(kind, name) >= (2 if kind == "problem" else 3)
 
 
 def wrong(base=object, **members):

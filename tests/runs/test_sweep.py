@@ -31,7 +31,7 @@ def results():
         (["k='a,b',c"], ["a,b", "c"]),
         (["problem=train,a,b.yaml,mass.yaml"], ["train", "a,b.yaml", "mass.yaml"]),
         (["a,b.yaml", "mass.yaml"], ["a,b.yaml", "mass.yaml"]),
-        (["problem=glob(min_*)"], ["min_fuel", "min_time"]),
+        (["problem=glob(min_*)"], ["min_energy_sticking", "min_fuel", "min_time"]),
     ],
 )
 def test_the_values_of_a_sweep(arguments, values):
