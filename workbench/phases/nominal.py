@@ -128,6 +128,9 @@ def sizes_of(problem: Problem) -> dict[str, float]:
     )
     for name, (low, high) in (*free.items(), *problem._open_start.items()):
         value = abs(start[name] if name in start else values[symbol(name)])
+        if name in free and symbol(name) not in problem.guess:
+            # A constraint may have pushed the first value next to zero.
+            value = max(value, abs(first_guess(free[name])))
         sizes[name] = max(sizes[name], _LEAST_SIZE * min(value, high - low))
     for name, (low, high) in problem.unknowns.items():
         sizes.setdefault(name, min(values[HORIZON], high - low) or _PINNED)
