@@ -100,3 +100,12 @@ def test_a_noisy_speed_limit_along_a_track(stated):
     text += "dynamics: {s: v, v: a}\ncontrols: {a: [-2, 1]}\nstart: {s: 0, v: 10}\nend: {s: 300}\n"
     result = solved(stated(text + "cost: {final: T}\nconstraints: ['v <= top(s)']"))
     assert result.cost == pytest.approx(np.trapezoid(squares**-0.5, fine), rel=1e-4)
+
+
+def test_many_rows_are_not_refined_again_for_each_new_jump(stated):
+    hours = np.arange(600)
+    rows = np.column_stack([hours, 70 + 20 * np.sin(hours / 4) + np.random.default_rng(0).normal(0, 8, 600)]).tolist()
+    text = f"horizon: 600\nmeasured: {{price: {{rows: {rows}, between: steps}}}}\nstart: {{E: 0}}\n"
+    text += "dynamics: {E: 0.9*buy - sell - 1e-4*E}\ncontrols: {buy: [0, 50], sell: [0, 40]}\n"
+    text += "cost: {running: price(t)*(buy - sell)}\nconstraints: [0 <= E <= 300]"
+    assert solved(stated(text)).trace["mesh"].max() <= 2

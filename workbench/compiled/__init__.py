@@ -106,4 +106,4 @@ def _numba() -> Any:
 
 @cache
 def _announce_compilation() -> None:
-    _log.warning("Compiling the kernels, which takes up to half a minute. Later runs load them from a cache.")
+    _log.warning("Compiling the kernels, which takes about half a minute. Later runs load them from a cache.")

@@ -28,6 +28,8 @@ _ROUGH_INTEGRATION = 1e-9
 _CORRECTABLE = 1e-3
 # A refinement that changes nothing overrules the estimates, if the drift is at most this many times what is allowed.
 _CALM_DRIFT = 20.0
+# With more cells than this there is always some new jump, so that is no reason to refine where nothing changes.
+_MANY_CELLS = 500
 # A violation is known well enough once its error is below this share of it.
 _VIOLATION_ERROR = 0.02
 # The gap is cut into this many equal parts by edges, since it may arise in a layer far thinner than any cell.
@@ -75,6 +77,7 @@ def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: S
     error = min(float(errors.sum()), allowed) if is_calm else float(errors.sum())
 
     switches = new_switches(functional, point, stage.last.step.assembly.curvatures()) if is_judged else []
+    wants_jumps &= not (is_calm and len(errors) > _MANY_CELLS)
     lacks_edges = bool(switches and wants_jumps) or (change > allowed and len(vanished_cells(functional, point)) > 0)
     lacks_edges |= not violation and lacks_rows(functional, stage.parts.outputs)
     is_accurate = error <= allowed and not lacks_edges and stage.parts.defect <= LARGE_DEFECT
