@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.calculus.graph import Node, symbol
+from workbench.calculus.graph import Node
 from workbench.phases.lowering import DURATION, lowered
 from workbench.phases.moments import EVENT, Order, moments_in
 from workbench.phases.nominal import nominal_values
+from workbench.problem.choices import by_symbol
 from workbench.problem.control import Control
 from workbench.problem.model import HORIZON, Problem
 
@@ -31,7 +32,7 @@ class Phasing:
         start = {name: start[name] for name in self.problem._open_start if name in start}
         if not self._schedule:
             return Control(control.names, control.times, control.values, {}, start, control._path)
-        times, edges, path = self._edge_times(_chosen(control.unknowns, horizon)), self._schedule.edges, control._path
+        times, edges, path = self._edge_times(by_symbol(control.unknowns, horizon)), self._schedule.edges, control._path
         if path is not None:
             own = np.union1d(edges, np.interp(path[:, 0], times, edges))
             states = (np.interp(np.interp(own, edges, times), path[:, 0], column) for column in path.T[1:])
@@ -55,7 +56,7 @@ class Phasing:
         if not self._schedule:
             return times
         unknowns = {name: control.start[name] for name in self._given.unknowns}
-        edges = self._edge_times(_chosen(unknowns, control.start.get(DURATION, self._given.horizon.low)))
+        edges = self._edge_times(by_symbol(unknowns, control.start.get(DURATION, self._given.horizon.low)))
         return np.interp(times, self._schedule.edges, edges)
 
     def paces(self, control: Control, times: Floats) -> Floats:
@@ -84,12 +85,8 @@ def first_phasing(problem: Problem) -> Phasing:
 
 def phasings_in_time(problem: Problem, control: Control) -> list[Phasing]:
     """For each order in which the moments come under this control."""
-    values = _chosen(control.unknowns, float(control.times[-1]))
+    values = by_symbol(control.unknowns, float(control.times[-1]))
     return [phasing(problem, order) for order in moments_in(problem).orders(values)]
-
-
-def _chosen(unknowns: Mapping[str, float], horizon: float) -> dict[Node, float]:
-    return {symbol(name): value for name, value in unknowns.items()} | {HORIZON: horizon}
 
 
 def _retimed(control: Control, sources: Floats, targets: Floats) -> tuple[Floats, Floats]:

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Flags, Floats
-from workbench.calculus.graph import symbol
 from workbench.phases.modes import in_modes
 from workbench.phases.moments import EVENT
 from workbench.phases.phasing import Phasing, phasings_in_time
-from workbench.problem.choices import value_at
+from workbench.problem.choices import by_symbol, value_at
 from workbench.problem.control import Control
-from workbench.problem.model import HORIZON, Problem
+from workbench.problem.model import Problem
 from workbench.simulation.filippov.surfaces import Surfaces, surfaces_of
 from workbench.simulation.pinning import pinned
 from workbench.simulation.simulate import Simulation
@@ -67,7 +66,7 @@ def in_sequence(surfaces: Surfaces, control: Control, path: Floats, sequence: Se
     points = surfaces.points_of(control, (edges[1:] + edges[:-1]) / 2, path)
     modes = map(tuple, sequence.modes[firsts].astype(int).tolist())
     regimes = tuple(surfaces.regime_at(point, mode) for point, mode in zip(points, modes, strict=True))
-    values = {symbol(name): value for name, value in control.unknowns.items()} | {HORIZON: horizon}
+    values = by_symbol(control.unknowns, horizon)
     jumps = np.array([value_at(jump.time, values) for jump in surfaces.problem._jumps])
     causes = tuple(
         next(iter(np.flatnonzero(np.abs(jumps - time) <= _AT_JUMP * horizon).tolist()), None) for time in edges[1:-1]
@@ -99,7 +98,7 @@ def true_sequences(surfaces: Surfaces, control: Control, simulation: Simulation)
 
 def sequence_on_ramps(surfaces: Surfaces, control: Control, path: Floats, widths: Floats) -> Sequence:
     """Where a path is within `widths` of a surface that could hold it there, it is taken to slide."""
-    values = {symbol(name): value for name, value in control.unknowns.items()} | {HORIZON: float(control.times[-1])}
+    values = by_symbol(control.unknowns, float(control.times[-1]))
     jumps = np.clip([value_at(jump.time, values) for jump in surfaces.problem._jumps], 0.0, control.times[-1])
     edges = np.union1d(np.linspace(0.0, control.times[-1], _LOOKS + 1), jumps)
     points = surfaces.points_of(control, np.append(0.0, (edges[1:] + edges[:-1]) / 2), path)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from workbench.calculus.graph import Node, Op, constant, substitute
-from workbench.problem.model import Interval
+from workbench.calculus.graph import Node, Op, constant, substitute, symbol
+from workbench.problem.model import HORIZON, Interval
 
 
 def first_guess(limits: Interval) -> float:
@@ -21,6 +21,11 @@ def first_start(limits: Interval, end: Interval) -> float:
     """For a start: as near to its target, or else to zero, as is well inside its limits."""
     wanted = end.nearest(0.0)
     return wanted if limits.low < wanted < limits.high else first_guess(limits)
+
+
+def by_symbol(unknowns: Mapping[str, float], horizon: float) -> dict[Node, float]:
+    """A choice as formulas read it."""
+    return {symbol(name): value for name, value in unknowns.items()} | {HORIZON: horizon}
 
 
 def value_at(formula: Node, values: Mapping[Node, float]) -> float:

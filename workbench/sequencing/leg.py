@@ -68,8 +68,7 @@ class Relay(Verifier):
         self.found = found = self._true.examine(self.raised(control))
         own = next((view.gap for view in found.views if view.candidate.phasing is self.phasing), Gap(0.0))
         local = replace(found, control=control, gap=replace(own, value=found.gap.value, is_bound=found.gap.is_bound))
-        if local.is_admissible and (self.best is None or local.standing <= self.best.standing):
-            self.best = local
+        self._keep_if_best(local)
         return local
 
 

@@ -68,8 +68,9 @@ class Verifier:
             if known and is_same(known.control, control):
                 return known
         simulation, began = simulate(self.problem, control), time.perf_counter() - preparation_seconds()
+        is_admissible = simulation.meets(self.demands)
         # The gap of a control that misses the constraints decides nothing, and is not worth sharpening.
-        views, rounds = list[View](), ROUNDS if simulation.meets(self.demands) else 1
+        views, rounds = list[View](), ROUNDS if is_admissible else 1
         if simulation.breakdown:
             gap, allowed = Gap(math.nan), 0.0
         elif not self.problem.has_cost:
@@ -80,10 +81,13 @@ class Verifier:
             allowed = allowance(self.problem, control, simulation, self.demands.gap)
             gap = gap_of(self.problem, control, MARGIN * allowed, rounds)
         self.seconds += time.perf_counter() - preparation_seconds() - began
-        self._last = found = Finding(control, simulation, simulation.meets(self.demands), gap, allowed, tuple(views))
+        self._last = found = Finding(control, simulation, is_admissible, gap, allowed, tuple(views))
+        self._keep_if_best(found)
+        return found
+
+    def _keep_if_best(self, found: Finding) -> None:
         if found.is_admissible and (self.best is None or found.standing <= self.best.standing):
             self.best = found
-        return found
 
 
 def is_same(one: Control, other: Control) -> bool:
