@@ -1,90 +1,94 @@
 """The Riccati recursion: an equality-constrained quadratic programme over stages, in time linear in their number.
 
-Stage k has `counts[k]` variables w, its states first. `maps[k] @ w + gaps[k]` are the states of stage k + 1,
-and the first stage's states are as free as its controls.
+Stage k has `counts[k]` variables w, its states first, and the first stage's states are as free as its controls. It has
+`heights[k]` linear forms in them: those that give the next stage's states, and then those of its rows.
+A *plane* has a number for each variable of each stage, and after their padding one for each form.
 """
 
+from typing import NamedTuple
+
 from workbench.arrays import Floats, Ints
-from workbench.compiled import summing_kernel
+from workbench.banded.dense import dot, multiply
+from workbench.compiled import inlined_kernel, inner_kernel
+from workbench.compiled.lanes import LANES, Lanes, filled, leading, load, store
 
 
-@summing_kernel
-def _add_rows(target: Floats, i: int, length: int, factors: Floats, k: int, rows: Floats) -> None:
-    """Add `factors[k, s, i] * rows[s]`, for every s, to the first `length` entries of `target[i]`.
+class Stages(NamedTuple):
+    hessians: Floats  # (stages, variables, variables)
+    forms: Floats  # (stages, forms, variables)
+    counts: Ints
+    heights: Ints
+    states: int
 
-    Four rows at a time, since these loops are short and bound by their stores.
+
+@inlined_kernel
+def combined(matrix: Floats, column: int, weights: Floats, first: int, count: int) -> Lanes:
+    """Lanes of the first `count` rows of `matrix`, summed with the weights from `first` on."""
+    sums = filled(0.0)
+    for row in range(count - 1, -1, -1):  # The first weights are the last to become known.
+        sums += weights[first + row] * load(matrix, row, column)
+    return sums
+
+
+@inner_kernel
+def factorise(stages: Stages, stiffness: Floats, factors: Floats, inverses: Floats, scratch: Floats) -> bool:
+    """Eliminate each stage's controls, from the last stage back. False unless the programme is strictly convex.
+
+    The plane `stiffness` adds the square of each variable and row to the Hessians. `factors` gets the Hessian of the
+    cost to go in the states' block and each control's gains in its row, and `inverses` gets one over each pivot.
+    `scratch` has two matrices like a stage's forms, of which the second is zero.
     """
-    blocked = len(rows) - len(rows) % 4
-    for s in range(0, blocked, 4):
-        a, b, c, d = factors[k, s, i], factors[k, s + 1, i], factors[k, s + 2, i], factors[k, s + 3, i]
-        for j in range(length):
-            target[i, j] += a * rows[s, j] + b * rows[s + 1, j] + c * rows[s + 2, j] + d * rows[s + 3, j]
-    for s in range(blocked, len(rows)):
-        a = factors[k, s, i]
-        for j in range(length):
-            target[i, j] += a * rows[s, j]
-
-
-@summing_kernel
-def factorise(matrices: Floats, maps: Floats, counts: Ints, product: Floats) -> bool:
-    """Eliminate each stage's controls from the lower triangle of its Hessian, in place and from the last stage back.
-
-    That leaves the Hessian of the cost to go in the states' block. False if the programme is not strictly convex
-    along the dynamics.
-    """
-    stages, states = maps.shape[0], maps.shape[1]
-    for k in range(stages - 1, -1, -1):
-        count = counts[k]
-        if k + 1 < stages:
-            for i in range(states):
-                for j in range(count):
-                    product[i, j] = 0.0
-                _add_rows(product, i, count, matrices, k + 1, maps[k])
-            for i in range(count):
-                _add_rows(matrices[k], i, i + 1, maps, k, product)
-        for pivot in range(count - 1, (states if k else 0) - 1, -1):
-            if not matrices[k, pivot, pivot] > 0:
+    hessians, forms, counts, heights, states = stages
+    last, width, product = len(counts) - 1, forms.shape[2], scratch[0]
+    for k in range(last, -1, -1):
+        count, own = counts[k], factors[k]
+        multiply(product, scratch[1], factors[min(k + 1, last)], forms[k], states, states * (k < last), width)
+        for row in range(states, heights[k]):
+            for j in range(0, count, LANES):
+                store(stiffness[k, width + row] * load(forms, k, row, j), product, row, j)
+        multiply(own, hessians[k], forms[k], product, count, heights[k], 0)
+        kept = states if k else 0
+        for pivot in range(count - 1, kept - 1, -1):
+            diagonal = own[pivot, pivot] + stiffness[k, pivot]
+            if not diagonal > 0:
                 return False
-            inverse = 1 / matrices[k, pivot, pivot]
-            matrices[k, pivot, pivot] = inverse
-            for j in range(pivot):
-                product[0, j] = matrices[k, pivot, j]
-            for i in range(pivot):
-                entry = product[0, i] * inverse
-                if entry != 0:
-                    for j in range(i + 1):
-                        matrices[k, i, j] -= entry * product[0, j]
-        for i in range(states if k else 0):
+            inverses[k, pivot] = inverse = 1 / diagonal
+            for j in range(0, pivot, LANES):
+                gains = leading(inverse * load(own, pivot, j), pivot - j)
+                for i in range(j, pivot):
+                    store(load(own, i, j) - own[pivot, i] * gains, own, i, j)
+                store(gains, own, pivot, j)
+        for i in range(kept):
+            own[i, i] += stiffness[k, i]
             for j in range(i):
-                matrices[k, j, i] = matrices[k, i, j]
+                own[j, i] = own[i, j]
     return True
 
 
-@summing_kernel
-def sweep(factors: Floats, maps: Floats, counts: Ints, gaps: Floats, slopes: Floats, w: Floats) -> None:
-    """The minimiser `w` for the linear terms `slopes`, whose states' part becomes that of the cost to go."""
-    stages, states = maps.shape[0], maps.shape[1]
-    for k in range(stages - 1, -1, -1):
-        count = counts[k]
-        for s in range(states if k + 1 < stages else 0):
-            ahead = slopes[k + 1, s]
-            for j in range(states):
-                ahead += factors[k + 1, s, j] * gaps[k, j]
-            for j in range(count):
-                slopes[k, j] += ahead * maps[k, s, j]
+@inner_kernel
+def sweep(stages: Stages, factors: Floats, inverses: Floats, gaps: Floats, slopes: Floats, step: Floats) -> None:
+    """Fill the plane `step` with the minimiser for the plane of linear terms `slopes`, which closes the `gaps`.
+
+    The states' part of the slopes becomes that of the cost to go.
+    """
+    _, forms, counts, heights, states = stages
+    last, width = len(counts) - 1, forms.shape[2]
+    for k in range(last, -1, -1):
+        count, own = counts[k], slopes[k]
+        for j in range(0, states if k < last else 0, LANES):
+            ahead = load(slopes, k + 1, j) + combined(factors[k + 1], j, gaps[k], 0, states)
+            store(load(own, width + j) + leading(ahead, states - j), own, width + j)
+        for j in range(0, count, LANES):
+            store(load(own, j) + combined(forms[k], j, own, width, heights[k]), own, j)
         for pivot in range(count - 1, (states if k else 0) - 1, -1):
-            entry = slopes[k, pivot] * factors[k, pivot, pivot]
-            for j in range(pivot):
-                slopes[k, j] -= entry * factors[k, pivot, j]
-    for k in range(stages):
-        count = counts[k]
+            slope = own[pivot]
+            for j in range(0, pivot, LANES):
+                store(load(own, j) - slope * load(factors, k, pivot, j), own, j)
+    for k in range(last + 1):
+        count, own = counts[k], step[k]
         for pivot in range(states if k else 0, count):
-            total = slopes[k, pivot]
-            for j in range(pivot):
-                total += factors[k, pivot, j] * w[k, j]
-            w[k, pivot] = -total * factors[k, pivot, pivot]
-        for s in range(states if k + 1 < stages else 0):
-            total = gaps[k, s]
-            for j in range(count):
-                total += maps[k, s, j] * w[k, j]
-            w[k + 1, s] = total
+            own[pivot] = -slopes[k, pivot] * inverses[k, pivot] - dot(factors[k, pivot], own, pivot)
+        for row in range(heights[k]):
+            own[width + row] = dot(forms[k, row], own, count)
+        for j in range(0, states if k < last else 0, LANES):
+            store(leading(load(own, width + j) + load(gaps, k, j), states - j), step, k + 1, j)

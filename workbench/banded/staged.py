@@ -6,127 +6,129 @@ import numpy as np
 
 from workbench.arrays import Floats, Ints
 from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme, ProgrammeSolution, SolverStart
-from workbench.banded.interior import Packed, minimise
-from workbench.banded.rows import DUAL, FLOOR, MASS, OFFSET, ROW_COLUMNS, WEIGHT, Sparse
-from workbench.compiled import inner_kernel, kernel
+from workbench.banded.dense import padded
+from workbench.banded.interior import BROAD, CONSTANTS, COSTATES, LINEAR, NARROW, PLANES, SOLUTION, VECTORS, minimise
+from workbench.banded.riccati import Stages
+from workbench.banded.rows import DUAL, ENTRIES, FLOOR, MASS, OFFSET, SIGN, WEIGHT, Rows
+from workbench.compiled import inlined_kernel, kernel
 
 # An equality has no interior, so even a hard one has a price.
 _HARD_EQUALITY = 1e9
+# The value of the rows that pad the table.
+_FAR_INSIDE = -1e6
 
 
 def solve_staged(qp: Programme, start: SolverStart) -> ProgrammeSolution:
-    proximal, duals, barrier, tolerance = start
-    stages, states, width = qp.transition.shape[0], qp.transition.shape[1], len(qp.sizes)
-    widest = max(int(qp.live.sum(axis=1).max()), states)
-    hessians, factors = np.empty((2, stages, widest, widest))
-    maps, work = np.empty((stages, states, widest)), np.zeros((10, stages, widest))
-    counts, columns = np.empty(stages, np.int64), np.empty((stages, widest), np.int64)
-    total, entries = _pack_variables(qp, counts, columns, hessians, maps, work[6:])
-    stage, origin, first, column = (np.empty(size, np.int64) for size in (total, total, total + 1, entries))
-    sparse, rows = (stage, first, column, np.empty(entries)), np.zeros((total, ROW_COLUMNS))
-    rows = rows[: _list_rows(qp, duals, counts, columns, sparse, origin, rows)]
-    packed = Packed(hessians, work[6], maps, work[7], counts, work[8], work[9], sparse, rows)
-    converged, iterations, proximal = minimise(
-        packed, proximal, bool(qp.brittle.any()), barrier, tolerance, work, factors
+    columns, stages, room, most_rows = _pack_variables(qp)
+    origins, rows = _pack_rows(qp, start.duals, columns, stages, room[1].shape[2], most_rows)
+    converged, iterations, damping = minimise(
+        stages, rows, room, start.damping, True in qp.brittle, start.barrier, start.tolerance
     )
-    w, costates, found = np.zeros((stages, width + 1)), np.zeros((stages, states)), np.zeros(duals.shape)
-    _spread(counts, columns, qp.sizes, sparse[0], origin, rows, work, w, costates, found)
-    return ProgrammeSolution(w, costates, found, proximal, converged, iterations)
+    found = _unpacked(qp, columns, stages.counts, origins, rows, room[0][COSTATES], room[1][SOLUTION])
+    return ProgrammeSolution(*found, damping, converged, iterations)
 
 
-@inner_kernel
-def _sides(low: float, high: float, price: float) -> int:
+@inlined_kernel
+def _sides(limits: Floats) -> int:
     """How many rows of the form value ≤ 0, or value = 0, these limits make."""
-    if price == 0:
+    if limits[PRICE] == 0:
         return 0
-    return 1 if low == high else int(low > -math.inf) + int(high < math.inf)
+    return 1 if limits[LOW] == limits[HIGH] else (limits[LOW] > -math.inf) + (limits[HIGH] < math.inf)
 
 
 @kernel
-def _pack_variables(
-    qp: Programme, counts: Ints, columns: Ints, hessians: Floats, maps: Floats, vectors: Floats
-) -> tuple[int, int]:
-    """Scale the live variables and pack them to the front of each stage; count the rows and their entries at most.
+def _pack_variables(qp: Programme) -> tuple[Ints, Stages, tuple[Floats, Floats, Floats, Floats], int]:
+    """Scale the live variables and pack them to the front of each stage.
 
-    `vectors` receives the linear terms, the transitions' constants, and the two diagonals that damp the programme.
+    Returns their places in the programme, the stages without their rows, the room to work in, and the most rows.
     """
-    objective, transition, limits, live, sizes = qp.objective, qp.transition, qp.limits, qp.live, qp.sizes
-    (stages, width), linear, shifts = live.shape, vectors[0], vectors[1]
-    total = entries = 0
-    for k in range(stages):
-        count = 0
+    objective, transition, _, limits, live, sizes, ridge, damped, brittle = qp
+    (length, width), states = live.shape, transition.shape[1]
+    counts, heights = np.empty(length, np.int64), np.empty(length, np.int64)
+    columns, widest, highest, most_rows = np.empty((length, width), np.int64), states, 0, 0
+    for k in range(length):
+        count = height = 0
         for j in range(width):
-            if live[k, j]:
-                columns[k, count] = j
-                count += 1
-        counts[k] = count
-        for a in range(count):
-            i = columns[k, a]
-            linear[k, a] = objective[k, i, width] * sizes[i]
-            vectors[2, k, a], vectors[3, k, a] = qp.ridge[k] * qp.damped[i], qp.brittle[i]
-            for b in range(count):
-                hessians[k, a, b] = objective[k, i, columns[k, b]] * sizes[i] * sizes[columns[k, b]]
-        for s in range(transition.shape[1]):
-            shifts[k, s] = transition[k, s, width] / sizes[s]
-            for b in range(count):
-                maps[k, s, b] = transition[k, s, columns[k, b]] * sizes[columns[k, b]] / sizes[s]
+            columns[k, count] = j
+            count += live[k, j]
         for r in range(limits.shape[1]):
-            sides = _sides(limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE])
-            total += sides
-            entries += sides if r < width else sides * count
-    return total, entries
-
-
-@kernel
-def _list_rows(
-    qp: Programme, duals: Floats, counts: Ints, columns: Ints, sparse: Sparse, origin: Ints, rows: Floats
-) -> int:
-    """Returns their number. A row's origin is one more than its place in the limits, negative for a lowest value."""
-    general, limits, sizes, (stages, width) = qp.rows, qp.limits, qp.sizes, qp.live.shape
-    stage, first, column, entry = sparse
-    row = n = 0
-    for k in range(stages):
-        for r in range(limits.shape[1]):
-            low, high, price = limits[k, r, LOW], limits[k, r, HIGH], limits[k, r, PRICE]
-            price = min(price, _HARD_EQUALITY) if low == high else price
-            for side in range(_sides(low, high, price)):
-                sign = 1 if side == 0 and high < math.inf else -1
-                stage[row], first[row], origin[row] = k, n, sign * (r + 1)
-                for a in range(counts[k]):
-                    j = columns[k, a]
-                    value = general[k, r - width, j] * sizes[j] if r >= width else 1.0 * (j == r)
-                    if value != 0:
-                        column[n], entry[n] = a, sign * value
-                        n += 1
-                constant = 0.0 if r < width else general[k, r - width, width]
-                rows[row, OFFSET] = constant - high if sign > 0 else low - constant
-                rows[row, FLOOR], rows[row, WEIGHT] = -price if low == high else 0.0, price
-                rows[row, MASS], rows[row, DUAL] = limits[k, r, SHARE], sign * duals[k, r]
-                # One that reads nothing and holds, as a constraint does outside its time, has no interior.
-                row += n > first[row] or not low <= constant <= high
-    first[row] = n
-    return row
-
-
-@kernel
-def _spread(
-    counts: Ints,
-    columns: Ints,
-    sizes: Floats,
-    stage: Ints,
-    origin: Ints,
-    rows: Floats,
-    work: Floats,
-    w: Floats,
-    costates: Floats,
-    duals: Floats,
-) -> None:
-    """Undo the packing on the solution."""
-    for k in range(len(w)):
-        w[k, len(sizes)] = 1.0
+            sides = _sides(limits[k, r])
+            most_rows, height = most_rows + sides, height + (sides > 0 and r >= width)
+        counts[k], widest, highest = count, max(widest, count), max(highest, height)
+    tall, wide, high = (widest + 3) & -4, padded(widest), padded(states + highest)
+    hessians, forms = np.zeros((length, tall, wide)), np.zeros((length, states + highest, wide))
+    vectors, planes = np.zeros((VECTORS, length, wide)), np.zeros((PLANES, length, wide + high))
+    for k in range(length):
         for a in range(counts[k]):
-            w[k, columns[k, a]] = work[0, k, a] * sizes[columns[k, a]]
-        for s in range(costates.shape[1] if k else 0):
-            costates[k - 1, s] = work[1, k, s] / sizes[s]
-    for i in range(len(rows)):
-        duals[stage[i], abs(origin[i]) - 1] += rows[i, DUAL] if origin[i] > 0 else -rows[i, DUAL]
+            i = columns[k, a]
+            vectors[LINEAR, k, a] = objective[k, i, width] * sizes[i]
+            vectors[BROAD, k, a], vectors[NARROW, k, a] = ridge[k] * damped[i], brittle[i]
+            for b in range(a + 1):
+                hessians[k, a, b] = hessians[k, b, a] = objective[k, i, columns[k, b]] * sizes[i] * sizes[columns[k, b]]
+        for s in range(states):
+            per_size = 1 / sizes[s]
+            vectors[CONSTANTS, k, s] = transition[k, s, width] * per_size
+            for b in range(counts[k]):
+                forms[k, s, b] = transition[k, s, columns[k, b]] * sizes[columns[k, b]] * per_size
+    room = vectors, planes, np.zeros((length, tall, wide)), np.zeros((2, high, wide))
+    return columns, Stages(hessians, forms, counts, heights, states), room, most_rows
+
+
+@kernel
+def _pack_rows(
+    qp: Programme, duals: Floats, columns: Ints, stages: Stages, plane: int, most_rows: int
+) -> tuple[Ints, Rows]:
+    """Add the rows' forms to the `stages`. Returns the stage and the limit that each row comes from, and the rows."""
+    general, limits, sizes, live = qp.rows, qp.limits, qp.sizes, qp.live
+    forms, width, size = stages.forms, len(sizes), padded(most_rows)
+    table, places, origins = np.empty((ENTRIES, size)), np.empty(size, np.int64), np.empty((size, 2), np.int64)
+    row = 0
+    for k in range(len(limits)):
+        height, packed = stages.states, 0
+        for r in range(limits.shape[1]):
+            low, high, sides = limits[k, r, LOW], limits[k, r, HIGH], _sides(limits[k, r])
+            if r < width:
+                place, constant, reads = packed, 0.0, live[k, r]
+                packed += reads
+            else:
+                place, constant, reads = forms.shape[2] + height, general[k, r - width, width], False
+                for a in range(stages.counts[k] if sides else 0):
+                    forms[k, height, a] = entry = general[k, r - width, columns[k, a]] * sizes[columns[k, a]]
+                    reads |= entry != 0
+            # One that reads nothing and holds, as a constraint does outside its time, has no interior.
+            if not sides or (not reads and low <= constant <= high):
+                continue
+            if r >= width:
+                height += 1
+            elif not reads:
+                continue
+            price = min(limits[k, r, PRICE], _HARD_EQUALITY) if low == high else limits[k, r, PRICE]
+            for side in range(sides):
+                sign = 1.0 if side == 0 and high < math.inf else -1.0
+                places[row], origins[row, 0], origins[row, 1] = k * plane + place, k, r
+                table[OFFSET, row], table[SIGN, row] = constant - high if sign > 0 else low - constant, sign
+                table[FLOOR, row], table[WEIGHT, row] = -price if low == high else 0.0, price
+                table[MASS, row], table[DUAL, row] = limits[k, r, SHARE], sign * duals[k, r]
+                row += 1
+        stages.heights[k] = height
+    for i in range(row, size):
+        places[i], table[OFFSET, i], table[WEIGHT, i], table[MASS, i] = 0, _FAR_INSIDE, math.inf, 1.0
+        table[SIGN, i] = table[FLOOR, i] = table[DUAL, i] = 0.0
+    return origins, Rows(table, places, row)
+
+
+@kernel
+def _unpacked(
+    qp: Programme, columns: Ints, counts: Ints, origins: Ints, rows: Rows, packed_costates: Floats, packed_w: Floats
+) -> tuple[Floats, Floats, Floats]:
+    (length, states, width), sizes = qp.transition.shape, qp.sizes
+    w, costates, duals = np.zeros((length, width)), np.zeros((length, states)), np.zeros((length, qp.limits.shape[1]))
+    for k in range(length):
+        w[k, width - 1] = 1.0
+        for a in range(counts[k]):
+            w[k, columns[k, a]] = packed_w[k, a] * sizes[columns[k, a]]
+        for s in range(states if k else 0):
+            costates[k - 1, s] = packed_costates[k, s] / sizes[s]
+    for i in range(rows.number):
+        duals[origins[i, 0], origins[i, 1]] += rows.table[SIGN, i] * rows.table[DUAL, i]
+    return w, costates, duals

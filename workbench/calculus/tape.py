@@ -30,16 +30,21 @@ class Tape(NamedTuple):
 
     def __call__(self, points: Floats) -> Floats:
         """The outputs, (outputs, points), at `points`, (inputs, points). Outside a domain they are NaN or inf."""
+        assert len(points) == self.inputs
         values = np.empty((len(self.outputs), points.shape[1]))
-        _run(self.code, self.constants, self.tables, self.outputs, np.ascontiguousarray(points, float), values)
+        _run(*self, np.ascontiguousarray(points, float).ravel(), values.ravel(), False)
         return values
+
+    def leading(self, count: int) -> "Tape":
+        """The tape of the first `count` outputs, whose instructions come first."""
+        outputs, first = self.outputs[:count], self.inputs + len(self.constants)
+        return self._replace(code=self.code[: max([first - 1, *outputs.tolist()]) + 1 - first], outputs=outputs)
 
     def by_rows(self, points: Floats) -> Floats:
         """The same with the inputs, and then the outputs, along the last axis of an array of any shape."""
+        assert points.shape[-1] == self.inputs or not len(self.outputs)
         values = np.empty((*points.shape[:-1], len(self.outputs)))
-        if values.size:
-            rows = (points.reshape(-1, self.inputs), values.reshape(-1, len(self.outputs)))
-            _evaluate_rows(self.code, self.constants, self.tables, self.outputs, *rows)
+        _run(*self, points.ravel(), values.ravel(), True)
         return values
 
 
@@ -181,8 +186,11 @@ def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
 
 
 @kernel
-def _run(code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats) -> None:
-    inputs, total = points.shape
+def _run(
+    code: Ints, constants: Floats, tables: Floats, outputs: Ints, inputs: int, points: Floats, values: Floats, by_rows: bool
+) -> None:
+    """`points` and `values` are flat, with each point's numbers together if `by_rows`."""
+    total = len(values) // max(len(outputs), 1)
     slots = np.empty((inputs + len(constants) + len(code), min(_BLOCK, total)))
     for row in range(len(constants)):
         for k in range(slots.shape[1]):
@@ -190,16 +198,12 @@ def _run(code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: F
     for begin in range(0, total, _BLOCK):
         count = min(_BLOCK, total - begin)
         for row in range(inputs):
+            first, stride = (begin * inputs + row, inputs) if by_rows else (row * total + begin, 1)
             for k in range(count):
-                slots[row, k] = points[row, begin + k]
+                slots[row, k] = points[np.uint64(first + stride * k)]
         run_block(code, tables, slots, count)
         for row in range(len(outputs)):
+            first, stride = (begin * len(outputs) + row, len(outputs)) if by_rows else (row * total + begin, 1)
+            found = slots[outputs[row]]
             for k in range(count):
-                values[row, begin + k] = slots[outputs[row], k]
-
-
-@kernel
-def _evaluate_rows(
-    code: Ints, constants: Floats, tables: Floats, outputs: Ints, points: Floats, values: Floats
-) -> None:
-    _run(code, constants, tables, outputs, points.T, values.T)
+                values[np.uint64(first + stride * k)] = found[k]

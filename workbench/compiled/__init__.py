@@ -83,6 +83,11 @@ def inner_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _
     return Kernel(function, no_cpython_wrapper=True, _nrt=False)
 
 
+def inlined_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
+    """An inner kernel that is so brief that a call would cost as much as its work."""
+    return Kernel(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+
+
 def summing_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
     """An inner kernel whose sums may be reordered, so that they use vector instructions."""
     return Kernel(function, no_cpython_wrapper=True, _nrt=False, fastmath={"reassoc", "contract"})
@@ -92,6 +97,8 @@ def summing_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments,
 def _numba() -> Any:
     import numba
     from numba.core import event
+
+    import workbench.compiled.vectors  # noqa: F401
 
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.compiled import lanes
+
 # numba has its own code for these, which the versions of numba and NumPy stand for.
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy")
 
@@ -74,4 +76,6 @@ def _plain(value: Any) -> object:
             return value.__module__, value.__qualname__, layout
     if isinstance(value, np.ufunc) or _is_library(getattr(value, "__module__", None) or ""):
         return getattr(value, "__module__", None), value.__name__
+    if getattr(value, "__module__", None) == lanes.__name__:
+        return value.__name__, lanes.LANES, lanes.REVISION
     raise TypeError(f"A kernel reads {value!r}, a change in which its cache would not notice.")

@@ -1,11 +1,12 @@
 """The linearised system along the true trajectory, and its adjoint: p' = -∂/∂x of the Lagrangian."""
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.banded.dense import clear, padded, solve
+from workbench.compiled import kernel
 from workbench.verification.lobatto import INTEGRATION, INTERPOLATION, NODES, STAGES, WEIGHTS
 
 _ADJOINT_STAGES = STAGES.T * WEIGHTS / WEIGHTS[:, None]
@@ -13,10 +14,6 @@ _ADJOINT_STAGES = STAGES.T * WEIGHTS / WEIGHTS[:, None]
 # that by this shape, times their difference at the interval's end.
 _DIFFERENCE = (INTEGRATION[-1] - INTEGRATION - INTERPOLATION @ _ADJOINT_STAGES)[:, 0]
 _CORRECTION = _DIFFERENCE / _DIFFERENCE[-1]
-# The entries of the linear systems that are solved at once.
-_BATCH = 4_000_000
-# From this size OpenBLAS solves on threads, which on a busy machine wait for each other far longer than they work.
-_THREADED = 100
 
 
 class Costates(NamedTuple):
@@ -57,23 +54,32 @@ def costates_of(widths: Floats, slopes: Floats, onward: Floats, forces: Floats, 
     return Costates(at_samples, costate, np.abs(misses).max(axis=1) / (np.abs(at_nodes).max() or 1.0))
 
 
-def _on_one_thread(size: int) -> AbstractContextManager[object]:
-    if size < _THREADED:
-        return nullcontext()
-    from threadpoolctl import threadpool_limits  # Small problems do without it.
-
-    limits: AbstractContextManager[object] = threadpool_limits(1, "blas")
-    return limits
-
-
 def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Floats:
     """Solve Y_j = given_j + width·Σ_l table_jl·slopes_l·Y_l on every interval."""
-    found, size = np.empty(given.shape), len(NODES) * slopes.shape[2]
-    step = max(_BATCH // size**2, 1)
-    for part in (slice(first, first + step) for first in range(0, len(widths), step)):
-        system = np.einsum("kjl,klab->kjalb", -widths[part, None, None] * table, slopes[part]).reshape(-1, size, size)
-        system += np.eye(size)
-        with _on_one_thread(size):
-            solved = np.linalg.solve(system, given[part].reshape(len(system), size, -1))
-        found[part] = solved.reshape(found[part].shape)
+    found = np.array(given, order="C")
+    _solve_stages(widths, np.ascontiguousarray(table), np.ascontiguousarray(slopes), found)
     return found
+
+
+@kernel
+def _solve_stages(widths: Floats, table: Floats, slopes: Floats, values: Floats) -> None:
+    """The unknowns are ordered by state, so that the matrix of a chain of states is banded."""
+    intervals, nodes, n, columns = values.shape
+    first = padded(nodes * n)
+    system = np.empty((nodes * n, first + padded(columns)))
+    for k in range(intervals):
+        for a in range(n):
+            for node in range(nodes):
+                row = system[nodes * a + node]
+                clear(row)
+                for b in range(n):
+                    for other in range(nodes):
+                        row[nodes * b + other] = -widths[k] * table[node, other] * slopes[k, other, a, b]
+                row[nodes * a + node] += 1.0
+                for j in range(columns):
+                    row[first + j] = values[k, node, a, j]
+        solve(system)
+        for a in range(n):
+            for node in range(nodes):
+                for j in range(columns):
+                    values[k, node, a, j] = system[nodes * a + node, first + j]

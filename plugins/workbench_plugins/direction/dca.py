@@ -28,6 +28,8 @@ def convex_parts(model: Model) -> list[NDArray[np.float64]]:
     """Each site's Hessian without its negative eigenvalues."""
     metrics = []
     for group in model.groups:
-        values, vectors = np.linalg.eigh(group.hessians)
-        metrics.append((vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT)
+        metrics.append(np.zeros(group.hessians.shape))
+        if len(curved := group.hessians.any(axis=(0, 1, 2)).nonzero()[0]):
+            values, vectors = np.linalg.eigh(group.hessians[..., curved[:, None], curved])
+            metrics[-1][..., curved[:, None], curved] = (vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT
     return metrics

@@ -14,6 +14,8 @@ from workbench.compiled import inner_kernel, kernel
 # Charges on the control's jumps between cells and on its rise over a cell, relative to the cost. On a singular or
 # constrained arc the cost hardly sees an oscillation from cell to cell; these keep it out, and vanish with the widths.
 _JUMP_CHARGE, _RISE_CHARGE = 1e-3, 1e-4
+# Controls stay this far inside their bounds, where a root or a logarithm of them still has its true slope.
+_INSET = 1e-14
 _NO_PATHS = np.empty((0, 0, 0))
 
 
@@ -81,7 +83,10 @@ class Functional:
         self._passages, self._quenching, widths = passages, quenching, np.diff(edges)
         self._corner_cells = passages.nearest_edges(edges) - 1 if len(passages.times) else passages.corners
         self.jump_edges = self._corner_cells[transcription.is_jump[passages.corners]] + 1
-        self.shares = widths / widths.sum()
+        self.shares, (low, high) = widths / widths.sum(), transcription.bounds
+        inset, self._pinned = np.minimum(_INSET * sizes.controls, (high - low) / 2), joints == Joint.PINNED
+        self._pinned[-1] = False
+        self._inside, self._pinned_times = (low + inset, high - inset), edges[self._pinned]
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         # With no cost, nothing but the charge tells a smooth control from a ragged one.
         jump, rise = (_JUMP_CHARGE, _RISE_CHARGE) if transcription.problem.has_cost else (1.0, 0.0)
@@ -106,6 +111,16 @@ class Functional:
         self.corrections = corrections
         limits = (transcription.bounds, transcription.end, paths, corrections.ends, self._quenching, self._charges)
         self.demands = Demands(*limits, sizes.states, sizes.paths, sizes.cost, len(transcription.problem.states))
+
+    def confine(self, point: Point) -> None:
+        """Bring the controls, the start and the horizon within their limits, and pinned edges back to their times."""
+        transcription = self.transcription
+        np.minimum(np.maximum(point.controls, self._inside[0]), self._inside[1], out=point.controls)
+        if transcription.problem._open_start:
+            point.states[0] = point.states[0].clip(*transcription.start_limits)
+        # Rounding must not move an edge off a jump in the data.
+        point.edges[self._pinned] = self._pinned_times
+        point.edges[-1] = transcription.problem.horizon.nearest(float(point.edges[-1]))
 
     def at(self, point: Point) -> Evaluation:
         self.transcription.work.add("evaluations")

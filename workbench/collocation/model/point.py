@@ -32,10 +32,16 @@ def allows_jump(joints: Ints) -> Flags:
     return joints >= Joint.SWITCH
 
 
+def end_weights(shares: Floats) -> Floats:
+    """The weights, on a new last axis, of the values at the two ends of a cell in the line through them."""
+    weights = np.empty((*shares.shape, 2))
+    weights[..., 0], weights[..., 1] = 1 - shares, shares
+    return weights
+
+
 def line_weights(shares: Floats) -> Floats:
-    """The weights, on a new last axis, of the values at the two nodes in the line through them."""
-    second = (shares - NODES[0]) / (NODES[1] - NODES[0])
-    return np.stack([1 - second, second], axis=-1)
+    """The same for the line through the values at the two nodes."""
+    return end_weights((shares - NODES[0]) / (NODES[1] - NODES[0]))
 
 
 # From the values at the nodes to those of their line at the two ends of the cell.
@@ -51,11 +57,6 @@ def rise_weights(shares: Floats) -> Floats:
 def euler_weights(shares: Floats) -> Floats:
     """The same for two implicit Euler steps, of which each node takes the one that it lies in as done."""
     return np.stack([shares > 0, shares > 0.5], axis=-1) / 2
-
-
-def end_weights(shares: Floats) -> Floats:
-    """The same for the line through the values at the two ends."""
-    return np.stack([1 - shares, shares], axis=-1)
 
 
 class Point(NamedTuple):
@@ -77,7 +78,7 @@ class Point(NamedTuple):
 
     def locate(self, times: Floats) -> tuple[Ints, Floats]:
         """The cell of each time, and the share of it that has passed."""
-        cells = np.clip(self.edges.searchsorted(times, "right") - 1, 0, len(self.edges) - 2)
+        cells = self.edges[1:-1].searchsorted(times, "right")
         return cells, (times - self.edges[cells]) / self.widths[cells]
 
     def states_at(self, times: Floats) -> Floats:
@@ -87,5 +88,5 @@ class Point(NamedTuple):
 
 
 def node_times(edges: Floats) -> Floats:
-    times: Floats = edges[:-1, None] + np.diff(edges)[:, None] * NODES
+    times: Floats = edges[:-1, None] + (edges[1:] - edges[:-1])[:, None] * NODES
     return times

@@ -4,11 +4,17 @@ A fast state follows a curved slow manifold, and the penalty magnifies a step's 
 stiffness. So a straight step is cut short where one that returns to the manifold would be taken in full.
 """
 
+import math
+
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.collocation.model.functional import Functional
+from workbench.banded.dense import padded, solve
+from workbench.collocation.model.equations import linearise
+from workbench.collocation.model.functional import Demands, Functional
 from workbench.collocation.model.point import Point
+from workbench.collocation.model.sites import Places, rise_at
+from workbench.compiled import kernel
 
 _MOST_ITERATIONS = 12
 # Newton's method has converged when it changes no state by more than this share of its size.
@@ -21,35 +27,18 @@ _SAME_PATH = 0.1
 
 def restored(functional: Functional, point: Point, origin: Point) -> Point | None:
     """`point` is a step away from `origin`. None if Newton's method does not converge."""
-    nodes, sizes, demands = functional.transcription.nodes, functional.sizes.states, functional.demands
-    n, cells = len(sizes), len(point.controls)
-    tilt = demands.quenching if len(demands.quenching) else np.zeros((cells, n, n))
-    onward = np.concatenate([np.eye(n) / 2 + tilt, np.eye(n) / 2 - tilt], axis=2)
-    at_nodes, rises = nodes.inputs_at(origin)[..., :n], _rises(functional)
+    transcription, point = functional.transcription, _copied(point)
+    nodes, limits = transcription.nodes, transcription.state_limits
+    inputs = nodes.inputs_at(origin)
     for _ in range(_MOST_ITERATIONS):
-        point, at_nodes = _kept_inside(functional, point, at_nodes)
-        inputs = nodes.inputs_at(point)
+        earlier, inputs = inputs, nodes.inputs_at(point)
+        _keep_inside(nodes.places, limits, earlier, inputs, point.increments)
         outputs = nodes.outputs_at(inputs)
-        if not np.isfinite(outputs).all():
+        if not math.isfinite(outputs.sum()):
             return None
-        slopes = nodes.jacobian_at(inputs, outputs)[..., :n, :n]
-        system = np.eye(2 * n) - np.einsum("kbjl,kjab->kjalb", rises, slopes).reshape(cells, 2 * n, 2 * n)
-        given = np.concatenate([slopes, (outputs[..., :n] - point.increments)[..., None]], axis=3)
-        try:
-            changes = np.linalg.solve(system, given.reshape(cells, 2 * n, n + 1))
-        except np.linalg.LinAlgError:
-            return None
-        maps = onward @ changes + np.eye(n, n + 1)
-        reached = (onward @ point.increments.reshape(cells, -1, 1))[..., 0] + point.states[:-1] + demands.ends
-        maps[..., n] += reached - point.states[1:]
-        moves = np.zeros((cells + 1, n + 1))
-        moves[:, n] = 1.0
-        for k in range(cells):
-            moves[k + 1, :n] = maps[k] @ moves[k]
-        increments = (changes @ moves[:-1, :, None]).reshape(cells, 2, n)
-        point = point._replace(states=point.states + moves[:, :n], increments=point.increments + increments)
-        if max(np.abs(moves[:, :n] / sizes).max(), np.abs(increments / sizes).max()) < _CONVERGED:
-            return point
+        change = _newton_step(nodes.places, functional.demands, nodes.jacobian_at(inputs, outputs), outputs, point)
+        if not _CONVERGED <= change < math.inf:
+            return point if change < _CONVERGED else None
     return None
 
 
@@ -58,27 +47,57 @@ def on_slow_manifold(functional: Functional, point: Point) -> Point:
     found = restored(functional, point, point)
     if found and (np.abs(found.states - point.states).mean(axis=0) < _SAME_PATH * functional.sizes.states).all():
         return found
-    return _kept_inside(
-        functional, point, functional.transcription.nodes.inputs_at(point)[..., : point.states.shape[1]]
-    )[0]
+    nodes, point = functional.transcription.nodes, _copied(point)
+    inputs = nodes.inputs_at(point)
+    _keep_inside(nodes.places, functional.transcription.state_limits, inputs, inputs, point.increments)
+    return point
 
 
-def _rises(functional: Functional) -> Floats:
-    """(cells, states, nodes, nodes): the weights of each state's increments in its values at the nodes."""
-    places, shape = functional.transcription.nodes.places, functional.demands.ends.shape
-    rises: Floats = places.rise[places.by_euler.astype(int) if len(places.by_euler) else np.zeros(shape, int)]
-    return rises
+def _copied(point: Point) -> Point:
+    return Point(point.edges, point.states.copy(), point.increments.copy(), point.controls)
 
 
-def _kept_inside(functional: Functional, point: Point, earlier: Floats) -> tuple[Point, Floats]:
-    """The point, and its states at the nodes, with none of those much nearer to a limit than the `earlier` ones."""
-    limits = functional.transcription.state_limits
-    at_nodes = functional.transcription.nodes.inputs_at(point)[..., : limits.shape[1]]
-    low, high = np.where(np.isfinite(limits), limits, 0.0)
-    lowest = np.where(np.isfinite(limits[0]), low + _CLEARANCE * np.maximum(earlier - low, 0.0), -np.inf)
-    highest = np.where(np.isfinite(limits[1]), high - _CLEARANCE * np.maximum(high - earlier, 0.0), np.inf)
-    inside = np.clip(at_nodes, lowest, highest)
-    if (inside == at_nodes).all():
-        return point, inside
-    changes = np.linalg.solve(_rises(functional), (inside - at_nodes).mT[..., None])[..., 0].mT
-    return point._replace(increments=point.increments + changes), inside
+@kernel
+def _newton_step(nodes: Places, demands: Demands, jacobian: Floats, rates: Floats, point: Point) -> float:
+    """Change the states and the increments, cell after cell. Returns the largest change, relative to the sizes."""
+    sizes, states, increments, n = demands.state_sizes, point.states, point.increments, len(demands.state_sizes)
+    given = padded(2 * n)
+    system, moves, largest = np.empty((2 * n, padded(given + 1))), np.zeros(n), 0.0
+    for k in range(len(increments)):
+        linearise(system, nodes, k, jacobian, sizes, np.False_)
+        for row in range(2 * n):
+            miss = rates[k, row % 2, row // 2] - increments[k, row % 2, row // 2]
+            for j in range(n):
+                miss += jacobian[k, row % 2, row // 2, j] * moves[j]
+            system[row, given] = miss / sizes[row // 2]
+        solve(system)
+        for row in range(2 * n):
+            increments[k, row % 2, row // 2] += system[row, given] * sizes[row // 2]
+            largest = max(largest, abs(system[row, given]))
+        for i in range(n):
+            reached = states[k, i] + (increments[k, 0, i] + increments[k, 1, i]) / 2 + demands.ends[k, i]
+            for j in range(n if len(demands.quenching) else 0):
+                reached += demands.quenching[k, i, j] * (increments[k, 0, j] - increments[k, 1, j])
+            moves[i], states[k + 1, i] = reached - states[k + 1, i], reached
+            largest = max(largest, abs(moves[i]) / sizes[i]) if math.isfinite(reached) else math.inf
+    return largest
+
+
+@kernel
+def _keep_inside(nodes: Places, limits: Floats, earlier: Floats, inputs: Floats, increments: Floats) -> None:
+    """Change the increments, and the `inputs` with them, so that no state is much nearer a limit than `earlier`."""
+    moves = np.empty(2)
+    for i in range(limits.shape[1]):
+        low, high = limits[0, i], limits[1, i]
+        for k in range(len(inputs) if low > -math.inf or high < math.inf else 0):
+            for node in range(2):
+                before, inside = earlier[k, node, i], inputs[k, node, i]
+                if low > -math.inf:
+                    inside = max(inside, low + _CLEARANCE * max(before - low, 0.0))
+                if high < math.inf:
+                    inside = min(inside, high - _CLEARANCE * max(high - before, 0.0))
+                moves[node], inputs[k, node, i] = inside - inputs[k, node, i], inside
+            a, b = rise_at(nodes, k, 0, i, 0), rise_at(nodes, k, 0, i, 1)
+            c, d = rise_at(nodes, k, 1, i, 0), rise_at(nodes, k, 1, i, 1)
+            increments[k, 0, i] += (d * moves[0] - b * moves[1]) / (a * d - b * c)
+            increments[k, 1, i] += (a * moves[1] - c * moves[0]) / (a * d - b * c)

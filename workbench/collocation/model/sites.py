@@ -15,7 +15,7 @@ from workbench.calculus.signed import Signed, with_signed_kinks
 from workbench.calculus.tape import record
 from workbench.collocation.model.footprint import MOST_LIFTED
 from workbench.collocation.model.point import NODES, Point, euler_weights, rise_weights
-from workbench.compiled import inner_kernel, kernel
+from workbench.compiled import inlined_kernel, kernel
 from workbench.problem.model import HORIZON, TIME
 
 WIDTH = symbol("<width>")
@@ -105,18 +105,22 @@ class Sites:
         return self.values.by_rows(self._with_levels(inputs))
 
     def slopes_at(self, arguments: Floats) -> Slopes:
-        size, outputs = self.inputs + len(self.places.lifted), self.formulas + self.kinks
         entries = self._slopes.by_rows(self._with_levels(arguments))
-        return Slopes(*_scattered(entries, self._jacobian, self._hessian, outputs, size))
+        return Slopes(*self._scattered(entries, self.inputs + len(self.places.lifted)))
 
     def jacobian_at(self, inputs: Floats, outputs: Floats) -> Floats:
         """On the sides that the kinks are on."""
         sides = np.copysign(1.0, outputs[..., self.formulas :])
-        return self.slopes_at(np.concatenate([inputs, sides, np.zeros(outputs.shape)], axis=2)).jacobian
+        entries = self._first_slopes.by_rows(self._with_levels(np.concatenate([inputs, sides, outputs], axis=2)))
+        return self._scattered(entries, 0)[0]
 
     def slopes_by_kinks(self, arguments: Floats) -> Floats:
         """The derivative of the outputs' weighted sum by each |s|."""
         return self._by_kinks.by_rows(self._with_levels(arguments))
+
+    def _scattered(self, entries: Floats, curved: int) -> tuple[Floats, Floats]:
+        shape = (self.formulas + self.kinks, self.inputs + len(self.places.lifted), curved)
+        return _scattered(entries, self._jacobian, self._hessian, *shape)
 
     def _with_levels(self, arguments: Floats) -> Floats:
         if not self._levels:
@@ -140,6 +144,7 @@ class Sites:
             entries, by_kinks = at_zero[: len(entries)], at_zero[len(entries) :]
         arguments = [*inputs, *signed.sides, *weights, *self._levels]
         self._slopes, self._by_kinks = record(entries, arguments), record(by_kinks, arguments)
+        self._first_slopes = self._slopes.leading(len(jacobian))
         self._jacobian, self._hessian = (
             np.array(list(found), np.int64).reshape(-1, 2) for found in (jacobian, hessian)
         )
@@ -150,7 +155,7 @@ def _among(formulas: Sequence[Node], variables: Sequence[Node]) -> Flags:
     return np.array([formula in varying for formula in formulas], bool)
 
 
-@inner_kernel
+@inlined_kernel
 def rise_at(places: Places, cell: int, site: int, state: int, node: int) -> float:
     """The weight of a state's increment at a node in its value at a site."""
     return float(places.rise[1 if len(places.by_euler) and places.by_euler[cell, state] else 0, site, node])
@@ -178,10 +183,10 @@ def _inputs(point: Point, places: Places) -> Floats:
 
 
 @kernel
-def _scattered(entries: Floats, first: Ints, second: Ints, outputs: int, size: int) -> tuple[Floats, Floats]:
+def _scattered(entries: Floats, first: Ints, second: Ints, outputs: int, size: int, curved: int) -> tuple[Floats, Floats]:
     """On the border of a domain a slope may be infinite where the value is fine; it then counts as zero."""
     cells, sites = entries.shape[0], entries.shape[1]
-    jacobian, hessian = np.zeros((cells, sites, outputs, size)), np.zeros((cells, sites, size, size))
+    jacobian, hessian = np.zeros((cells, sites, outputs, size)), np.zeros((cells, sites, curved, curved))
     for k in range(cells):
         for site in range(sites):
             for index in range(entries.shape[2]):

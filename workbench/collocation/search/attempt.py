@@ -12,7 +12,9 @@ import math
 from collections.abc import Mapping
 from enum import Enum, auto
 
-from workbench.arrays import Ints
+import numpy as np
+
+from workbench.arrays import Floats, Ints
 from workbench.collocation.mesh import review
 from workbench.collocation.mesh.anchors import lacks_rows
 from workbench.collocation.mesh.events import small_jumps_closed
@@ -37,6 +39,7 @@ _MOST_MESHES, _MESHES_FOR_JUMPS = 30, 6
 _FUTILE_CHECKS, _PROGRESS = 3, 0.7
 # What is left of the charge on roughness after a verification has failed, since it may be the cause.
 _SMOOTHING_LEFT = 0.1
+_OUTLINED_AT = np.linspace(0.0, 1.0, 21)
 
 
 class Phase(Enum):
@@ -63,6 +66,7 @@ class Attempt:
         self.hindrance: Ending | None = None  # why no mesh can give an admissible control along this path
         self._settling, self._weights_rose, self._has_rejoined = Settling(), False, False
         self._gaps: list[float] = []  # that were too large
+        self._outline: tuple[Point | None, Floats] = None, np.empty(0)
 
     @property
     def value(self) -> float:
@@ -79,6 +83,13 @@ class Attempt:
     @property
     def settled(self) -> bool:
         return self._settling.is_settled
+
+    @property
+    def outline(self) -> Floats:
+        """The states at a few shares of the horizon."""
+        if self._outline[0] is not (point := self.stage.parts.point):
+            self._outline = point, point.states_at(_OUTLINED_AT * point.edges[-1])
+        return self._outline[1]
 
     def reweigh(self, weights: Mapping[str, float]) -> None:
         self._weights_rose = any(weights[term] > self.weights[term] for term in weights)

@@ -9,9 +9,7 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from workbench.arrays import Floats, Ints
+from workbench.arrays import Ints
 from workbench.collocation.mesh.staging import Staging
 from workbench.collocation.model.point import Point
 from workbench.collocation.search.attempt import Attempt, Phase
@@ -22,7 +20,6 @@ from workbench.descent.settings import Settings
 _STARTS_A_MINIMUM = 3
 # Trajectories this close, relative to their sizes, lead to the same minimum; so do costs and violations this close.
 _SAME_PATH, _SAME_COST, _SAME_VIOLATION = 0.05, 1e-5, 0.01
-_COMPARED_AT = np.linspace(0.0, 1.0, 21)
 
 
 class Race:
@@ -145,9 +142,5 @@ def _distance(known: Attempt, other: Attempt) -> float:
     """The largest root mean square difference of a state, or that of the horizons, relative to its size."""
     one, two = known.stage.parts.point, other.stage.parts.point
     sizes = known.stage.functional.sizes.states
-    apart = np.sqrt((((_sampled(one) - _sampled(two)) / sizes) ** 2).mean(axis=0)).max()
-    return float(max(apart, abs(math.log(one.edges[-1] / two.edges[-1]))))
-
-
-def _sampled(point: Point) -> Floats:
-    return point.states_at(_COMPARED_AT * point.edges[-1])
+    squares = (((known.outline - other.outline) / sizes) ** 2).sum(axis=0) / len(known.outline)
+    return max(math.sqrt(squares.max()), abs(math.log(one.edges[-1] / two.edges[-1])))

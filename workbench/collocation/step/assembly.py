@@ -13,7 +13,7 @@ from workbench.collocation.model.sites import Sites, Slopes
 from workbench.collocation.step import kinks
 from workbench.collocation.step.anchoring import Anchoring
 from workbench.collocation.step.condensing import add_mesh, add_sites, eliminate, limits_at
-from workbench.collocation.step.expanding import follow_sites, slopes_by_increments, step_of
+from workbench.collocation.step.expanding import follow_sites, step_of, weigh_equations
 from workbench.collocation.step.layout import Block, Layout
 from workbench.collocation.step.method import Method
 from workbench.compiled import kernel
@@ -69,11 +69,13 @@ def expansions_at(
     for group, (sites, block) in enumerate(zip(functional.transcription.groups, layout.blocks, strict=True)):
         inputs, outputs = parts.inputs[group], parts.outputs[group]
         arguments = kinks.arguments_at(block, inputs, outputs, multipliers.leans[group], multipliers.weights[group])
-        slopes, by_kinks = sites.slopes_at(arguments), sites.slopes_by_kinks(arguments)
+        slopes, treatment = sites.slopes_at(arguments), kinks.without_kinks(multipliers.leans[group])
         _flatten_cusps(slopes.hessian, inputs, demands.bounds, functional.sizes.controls)
-        treatment = kinks.treat(
-            block, demands, layout.frame.ridge, arguments, outputs, slopes.jacobian, by_kinks, caution
-        )
+        if sites.kinks:
+            by_kinks = sites.slopes_by_kinks(arguments)
+            treatment = kinks.treat(
+                block, demands, layout.frame.ridge, arguments, outputs, slopes.jacobian, by_kinks, caution
+            )
         found.append(Expansion(sites, block, arguments, slopes, treatment))
     return found
 
@@ -95,6 +97,7 @@ class Assembly:
         if metrics is not None:
             pairs = zip(expansions, metrics, strict=True)
             self._expansions = [group._replace(slopes=Slopes(group.slopes.jacobian, metric)) for group, metric in pairs]
+        self._limits = _limits_at(functional, layout, parts.point)
         self._assemble([_on_sides(*pair) for pair in zip(expansions, parts.outputs, strict=True)])
 
     def solve(self, weights: Mapping[str, float], start: SolverStart) -> Solved:
@@ -105,7 +108,8 @@ class Assembly:
         limits[-1, first_integral : self._layout.end.stop, PRICE] = weights["integral"]
         for _ in range(_MOST_WITHDRAWALS):
             for expansion in self._expansions:
-                kinks.price(expansion.block, expansion.treatment, frame.ridge, limits, self.qp.live)
+                if expansion.sites.kinks:
+                    kinks.price(expansion.block, expansion.treatment, frame.ridge, limits, self.qp.live)
             self._functional.transcription.work.add("programmes")
             step, withdrawn = self._step(self._solution(start))
             if not withdrawn:
@@ -125,8 +129,8 @@ class Assembly:
     def decays(self) -> Floats:
         """(cells, states): the e-foldings by which each state would decay on its own."""
         n = self._functional.transcription.states
-        decays: Floats = -self._expansions[0].slopes.jacobian[..., :n, :n].diagonal(0, 2, 3).mean(axis=1)
-        return decays
+        decays: Floats = -self._expansions[0].slopes.jacobian[..., :n, :n].diagonal(0, 2, 3)
+        return (decays[:, 0] + decays[:, 1]) / 2
 
     def curvatures(self) -> Floats:
         """The Lagrangian's second derivative by each control over each cell, (cells, controls)."""
@@ -144,19 +148,12 @@ class Assembly:
         layout, frame, demands, point = self._layout, self._layout.frame, self._functional.demands, self._parts.point
         (cells, width), nodes = frame.live.shape, self._expansions[0]
         self._outputs = outputs
-        self._elimination = eliminate(frame, nodes.block, nodes.slopes.jacobian, outputs[0], point.increments)
-        allowed, increments = self._functional.transcription.problem.horizon, self._elimination.increments
-        shortest, longest = (float(allowed.nearest(factor * point.edges[-1])) for factor in _HORIZON_CHANGE)
-        objective, transition, rows = (
-            np.zeros((cells, count, width + 1)) for count in (width, frame.carried, frame.limits - width)
-        )
-        limits = limits_at(frame, demands, point, shortest, longest)
-        self._limit_start(limits[0])
+        self._increments = increments = eliminate(frame, nodes.block, nodes.slopes.jacobian, outputs[0], point.increments)
         self.qp = Programme(
-            objective,
-            transition,
-            rows,
-            limits,
+            np.zeros((cells, width, width + 1)),
+            np.zeros((cells, frame.carried, width + 1)),
+            np.zeros((cells, frame.limits - width, width + 1)),
+            self._limits,
             frame.live.copy(),
             frame.sizes,
             frame.ridge,
@@ -167,19 +164,10 @@ class Assembly:
         for group, values in zip(self._expansions, outputs, strict=True):
             add_sites(self.qp, frame, group.block, demands, increments, group.slopes, values, group.treatment.sides)
 
-    def _limit_start(self, limits: Floats) -> None:
-        """What must be positive, as a duration or a mass, may multiply the rates like the horizon."""
-        transcription, sizes = self._functional.transcription, self._functional.sizes.states
-        for state in np.flatnonzero(transcription.is_open):
-            now, (low, high) = self._parts.point.states[0, state], transcription.start_limits[:, state]
-            if low > 0 and not transcription.convex:
-                low, high = np.clip(np.multiply(_HORIZON_CHANGE, now), low, high)
-            limits[state] = (low - now) / sizes[state], (high - now) / sizes[state], np.inf, 1.0
-
     def _step(self, solution: ProgrammeSolution) -> tuple[Solved, bool]:
         """The step, and whether it has shown a kink's treatment to be wrong."""
         frame, demands = self._layout.frame, self._functional.demands
-        change, adjoint = step_of(frame, demands, self.qp.transition, self._elimination.increments, solution)
+        change, adjoint = step_of(frame, demands, self.qp.transition, self._increments, solution)
         outputs, weights, second_order = [], [], 0.0
         for (sites, block, _, slopes, treatment), values in zip(self._expansions, self._outputs, strict=True):
             moves = sites.inputs_at(change)
@@ -187,8 +175,8 @@ class Assembly:
             outputs.append(followed[0])
             weights.append(followed[1])
             second_order += followed[2]
-        on_equations = slopes_by_increments(adjoint, demands.quenching)[:, None] @ self._elimination.inverse
-        weights[0][..., : change.states.shape[1]] = on_equations.reshape(change.increments.shape)
+        nodes = self._expansions[0]
+        weigh_equations(nodes.block.places, nodes.slopes.jacobian, demands.state_sizes, demands.quenching, adjoint, weights[0])
 
         leans, doubted, withdrawn = [group.treatment.sides for group in self._expansions], {}, False
         for group, (sites, block, arguments, _, treatment) in enumerate(self._expansions):
@@ -205,6 +193,19 @@ class Assembly:
         return Solved(
             change, model, Multipliers(weights, leans, adjoint.costates, solution.duals), doubted, solution
         ), withdrawn
+
+
+def _limits_at(functional: Functional, layout: Layout, point: Point) -> Floats:
+    """A start that must be positive, as a duration or a mass, may multiply the rates like the horizon."""
+    transcription, sizes, horizon = functional.transcription, functional.sizes.states, float(point.edges[-1])
+    shortest, longest = (float(transcription.problem.horizon.nearest(factor * horizon)) for factor in _HORIZON_CHANGE)
+    limits = limits_at(layout.frame, functional.demands, point, shortest, longest)
+    for state in transcription.is_open.nonzero()[0].tolist():
+        now, (low, high) = float(point.states[0, state]), transcription.start_limits[:, state].tolist()
+        if low > 0 and not transcription.convex:
+            low, high = [min(max(factor * now, low), high) for factor in _HORIZON_CHANGE]
+        limits[0, state] = (low - now) / sizes[state], (high - now) / sizes[state], np.inf, 1.0
+    return limits
 
 
 def _on_sides(expansion: Expansion, outputs: Floats) -> Floats:

@@ -5,18 +5,19 @@ Maps have a last column for their constant term, as in `Programme`.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats
 from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme
+from workbench.banded.dense import add, clear, multiply, padded, solve
+from workbench.collocation.model.equations import linearise
 from workbench.collocation.model.functional import Demands
 from workbench.collocation.model.point import Point
 from workbench.collocation.model.sites import Slopes, rise_at
 from workbench.collocation.step.clock import ARC_END, END, HORIZON, START
 from workbench.collocation.step.layout import Block, Frame
-from workbench.compiled import inner_kernel, kernel
+from workbench.compiled import inlined_kernel, inner_kernel, kernel
 
 # A small charge on every excess, so that one which nothing else holds down still comes out as zero.
 _EXCESS_CHARGE = 1e-4
@@ -24,18 +25,11 @@ _EXCESS_CHARGE = 1e-4
 _MOST_SHRINKING, _MOST_STRETCHING = -0.9, 2.0
 
 
-class Elimination(NamedTuple):
-    """The increments of a cell are ordered by node."""
-
-    inverse: Floats  # (cells, 2·states, 2·states): of the collocation equations' derivative by the increments
-    increments: Floats  # (cells, 2·states, variables + 1): their changes
-
-
-@inner_kernel
+@inlined_kernel
 def _add(target: Floats, factor: float, source: Floats) -> None:
-    if factor != 0:
-        for j in range(len(source)):
-            target[j] += factor * source[j]
+    """For rows of the programme, which are not padded."""
+    for j in range(min(len(target), len(source))):
+        target[j] += factor * source[j]
 
 
 @inner_kernel
@@ -44,8 +38,7 @@ def _spread(frame: Frame, block: Block, cell: int, site: int, spread: Floats) ->
     m, lifted, share = frame.ends.shape[2], len(block.places.lifted), block.places.shares[site]
     n = len(spread) - lifted - 3 - m
     for i in range(len(spread)):
-        for j in range(spread.shape[1]):
-            spread[i, j] = 0.0
+        clear(spread[i])
     for i in range(n):
         spread[i, i] = 1.0
     for j in range(m):
@@ -59,52 +52,25 @@ def _spread(frame: Frame, block: Block, cell: int, site: int, spread: Floats) ->
         spread[n + m + 3 + i, block.excesses + site * lifted + i] = 1.0
 
 
-@inner_kernel
-def _gauss_jordan(system: Floats, sizes: Floats) -> None:
-    """Reduce the leading square of `system` to the identity. Row i is in units of `sizes[i % len(sizes)]`."""
-    count = len(system)
-    for i in range(count):
-        for j in range(system.shape[1]):
-            system[i, j] /= sizes[i % len(sizes)]
-    for pivot in range(count):
-        best = pivot
-        for i in range(pivot + 1, count):
-            if abs(system[i, pivot]) > abs(system[best, pivot]):
-                best = i
-        inverse = 1 / system[best, pivot]
-        for j in range(system.shape[1]):
-            kept = system[best, j] * inverse
-            system[best, j] = system[pivot, j]
-            system[pivot, j] = kept
-        for i in range(count):
-            if i != pivot:
-                _add(system[i], -system[i, pivot], system[pivot])
-
-
 @kernel
-def eliminate(frame: Frame, nodes: Block, jacobian: Floats, rates: Floats, increments: Floats) -> Elimination:
-    cells, n, width = len(increments), increments.shape[2], len(frame.sizes) + 1
-    found = Elimination(np.empty((cells, 2 * n, 2 * n)), np.empty((cells, 2 * n, width)))
-    spread, system = np.empty((jacobian.shape[3], width)), np.empty((2 * n, 4 * n + width))
+def eliminate(frame: Frame, nodes: Block, jacobian: Floats, rates: Floats, increments: Floats) -> Floats:
+    """The changes of each cell's increments as maps, ordered by node: (cells, 2·states, padded variables + 1)."""
+    cells, n, width = len(increments), increments.shape[2], len(frame.sizes)
+    first, wide, sizes = padded(2 * n), padded(width + 1), frame.sizes[:n]
+    found, system = np.zeros((cells, 2 * n, wide)), np.empty((2 * n, first + wide))
+    spread = np.empty((jacobian.shape[3], wide))
     for k in range(cells):
+        linearise(system, nodes.places, k, jacobian, sizes, np.False_)
         for node in range(2):
             _spread(frame, nodes, k, node, spread)
             for i in range(n):
-                row = system[node * n + i]
-                for j in range(len(row)):
-                    row[j] = 0.0
-                for j in range(2 * n):
-                    row[j] = -rise_at(nodes.places, k, node, j % n, j // n) * jacobian[k, node, i, j % n]
-                row[node * n + i] += 1.0
-                row[2 * n + node * n + i], row[-1] = 1.0, rates[k, node, i] - increments[k, node, i]
+                given = system[2 * i + node, first:]
+                given[width] = (rates[k, node, i] - increments[k, node, i]) / sizes[i]
                 for j in range(len(spread)):
-                    _add(row[4 * n :], jacobian[k, node, i, j], spread[j])
-        _gauss_jordan(system, frame.sizes[:n])
+                    add(given, jacobian[k, node, i, j] / sizes[i], spread[j])
+        solve(system)
         for i in range(2 * n):
-            for j in range(2 * n):
-                found.inverse[k, i, j] = system[i, 2 * n + j]
-            for j in range(width):
-                found.increments[k, i, j] = system[i, 4 * n + j]
+            add(found[k, i % 2 * n + i // 2], sizes[i // 2], system[i, first:])
     return found
 
 
@@ -121,43 +87,53 @@ def add_sites(
 ) -> None:
     """Add a group's terms to the objective, and fill in the rows of its kinks and path constraints."""
     places, n, width, kinks = block.places, len(demands.state_sizes), len(frame.sizes), sides.shape[2]
-    size = slopes.hessian.shape[2]
-    spread, pushed = np.empty((size, width + 1)), np.empty(width + 1)
+    size, wide = slopes.hessian.shape[2], increments.shape[2]
+    spread, row, slope = np.empty((size, wide)), np.empty(wide), np.empty(wide)
+    # The inputs in which the Lagrangian is curved, and the Hessians times the inputs, for all sites of a cell.
+    curved, pushed = np.empty((len(places.shares) * size, wide)), np.empty((len(places.shares) * size, wide))
+    square, nothing = np.empty((wide, wide)), np.zeros((wide, wide))
     for k in range(len(outputs)):
-        cell = block.first_cell + k
+        cell, count = block.first_cell + k, 0
+        clear(slope)
         for site in range(len(places.shares)):
             jacobian = slopes.jacobian[k, site]
             _spread(frame, block, cell, site, spread)
-            for i in range(2 * n):
-                _add(spread[i % n], rise_at(places, cell, site, i % n, i // n), increments[cell, i])
-            for i in range(n if places.last_only else 0):
-                for j in range(width + 1):
-                    spread[i, j] = qp.transition[cell, i, j]
+            for i in range(n):
+                if places.last_only:
+                    spread[i, i] = 0.0
+                    _add(spread[i], 1.0, qp.transition[cell, i])
+                for node in range(0 if places.last_only else 2):
+                    add(spread[i], rise_at(places, cell, site, i, node), increments[cell, node * n + i])
             for i in range(size):
-                for j in range(width):
-                    pushed[j] = 0.0
-                pushed[width], curved = places.cost_weight * jacobian[places.formulas - 1, i], False
+                add(slope, places.cost_weight * jacobian[places.formulas - 1, i], spread[i])
+                clear(pushed[count])
+                is_curved = False
                 for j in range(size):
-                    _add(pushed, slopes.hessian[k, site, i, j], spread[j])
-                    curved = curved or slopes.hessian[k, site, i, j] != 0
-                for j in range(width):
-                    if curved:
-                        _add(qp.objective[cell, j], spread[i, j] / demands.cost_size, pushed)
-                    else:
-                        qp.objective[cell, j, width] += spread[i, j] / demands.cost_size * pushed[width]
+                    add(pushed[count], slopes.hessian[k, site, i, j], spread[j])
+                    is_curved |= slopes.hessian[k, site, i, j] != 0
+                clear(curved[count])
+                add(curved[count], 1.0, spread[i])
+                count += is_curved
             for output in range(places.formulas if places.cost_weight else 0, places.formulas + kinks):
                 kink = output - places.formulas
                 if kink < 0:
                     limit, factor = frame.paths + site * places.formulas + output, 1 / demands.path_sizes[output]
                 else:
                     limit, factor = block.kinks + site * kinks + kink, 2 * sides[k, site, kink] / block.kink_sizes[kink]
-                qp.rows[cell, limit - width, width] = factor * outputs[k, site, output]
+                clear(row)
                 for i in range(size):
-                    _add(qp.rows[cell, limit - width], factor * jacobian[output, i], spread[i])
+                    add(row, jacobian[output, i], spread[i])
+                _add(qp.rows[cell, limit - width], factor, row)
+                qp.rows[cell, limit - width, width] += factor * outputs[k, site, output]
             for index in range(len(places.lifted)):
                 kink, column = places.lifted[index], block.excesses + site * len(places.lifted) + index
                 qp.rows[cell, block.kinks + site * kinks + kink - width, column] += 1 / block.kink_sizes[kink]
                 qp.objective[cell, column, width] += _EXCESS_CHARGE * frame.ridge[cell] / block.kink_sizes[kink]
+        multiply(square, nothing, curved, pushed, width * (count > 0), count, wide)
+        for j in range(width):
+            qp.objective[cell, j, width] += slope[j] / demands.cost_size
+            if count:
+                _add(qp.objective[cell, j], 1 / demands.cost_size, square[j])
 
 
 @inner_kernel

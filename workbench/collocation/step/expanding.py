@@ -6,9 +6,11 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.banded.contracts import ProgrammeSolution
+from workbench.banded.dense import padded, solve
+from workbench.collocation.model.equations import linearise
 from workbench.collocation.model.functional import Demands
 from workbench.collocation.model.point import Point
-from workbench.collocation.model.sites import Slopes, rise_at
+from workbench.collocation.model.sites import Places, Slopes, rise_at
 from workbench.collocation.step.clock import END
 from workbench.collocation.step.layout import Block, Frame
 from workbench.compiled import kernel, summing_kernel
@@ -46,7 +48,7 @@ def step_of(
             costate = solution.duals[k, frame.end + i] / demands.state_sizes[i] if last else solution.costates[k, i]
             adjoint.costates[k, i] = demands.cost_size * costate
             for node in range(2):
-                step.increments[k, node, i] = _dot(increments[k, node * n + i], w)
+                step.increments[k, node, i] = _dot(w, increments[k, node * n + i])
         for j in range(2 * m):
             step.controls[k, j // m, j % m] = w[frame.ends[k, j // m, j % m]]
     return step, adjoint
@@ -101,8 +103,20 @@ def follow_sites(
     return model, weights, curvature
 
 
-def slopes_by_increments(adjoint: Adjoint, quenching: Floats) -> Floats:
-    """(cells, 2·states): those that the sites have added, and those through the end of each cell."""
-    shift = (adjoint.costates[:, None] @ quenching)[:, 0] if len(quenching) else 0.0
-    slopes: Floats = adjoint.slopes + np.hstack([adjoint.costates / 2 + shift, adjoint.costates / 2 - shift])
-    return slopes
+@kernel
+def weigh_equations(nodes: Places, jacobian: Floats, sizes: Floats, quenching: Floats, adjoint: Adjoint, weights: Floats) -> None:
+    """Fill in the rates' `weights`: the multipliers that leave the Lagrangian level in the increments."""
+    n = len(sizes)
+    given = padded(2 * n)
+    system = np.empty((2 * n, padded(given + 1)))
+    for k in range(len(weights)):
+        linearise(system, nodes, k, jacobian, sizes, np.True_)
+        for i in range(n):
+            shift = 0.0
+            for j in range(n if len(quenching) else 0):
+                shift += adjoint.costates[k, j] * quenching[k, j, i]
+            system[2 * i, given] = sizes[i] * (adjoint.slopes[k, i] + adjoint.costates[k, i] / 2 + shift)
+            system[2 * i + 1, given] = sizes[i] * (adjoint.slopes[k, n + i] + adjoint.costates[k, i] / 2 - shift)
+        solve(system)
+        for i in range(2 * n):
+            weights[k, i % 2, i // 2] = system[i, given] / sizes[i // 2]

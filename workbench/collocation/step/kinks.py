@@ -52,6 +52,10 @@ class Treatment(NamedTuple):
     hold: float
 
 
+def without_kinks(leans: Floats) -> Treatment:
+    return Treatment(leans, np.empty(leans.shape, np.int64), leans, _HOLD)
+
+
 @kernel
 def arguments_at(block: Block, inputs: Floats, outputs: Floats, leans: Floats, weights: Floats) -> Floats:
     """The arguments of a group's derivatives. On a kink, `leans` decides the side."""

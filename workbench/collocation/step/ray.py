@@ -3,17 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 
-import numpy as np
-
 from workbench.banded.contracts import SolverStart
 from workbench.collocation.model.functional import Evaluation
-from workbench.collocation.model.point import Joint, Point
+from workbench.collocation.model.point import Point
 from workbench.collocation.model.restoring import restored
 from workbench.collocation.step.damping import POOR
 from workbench.collocation.step.view import Step, barrier_for
 
-# Controls stay this far inside their bounds, where a root or a logarithm of them still has its true slope.
-_INSET = 1e-14
 # A second-order correction stays near its step by this proximal term, and is repeated at most this often.
 _ANCHORING, _MOST_CORRECTIONS = 3.0, 2
 # It is expected to be this share of the step.
@@ -37,9 +33,6 @@ class Way:
         self._bend: Point | None = None
         self._trials: dict[float, tuple[float, Evaluation]] = {}
         self._unrestored: Evaluation  # the last full step
-        low, high = self._functional.transcription.bounds
-        inset = np.minimum(_INSET * self._functional.sizes.controls, (high - low) / 2)
-        self._inside = low + inset, high - inset
 
     @property
     def gain(self) -> float:
@@ -83,12 +76,7 @@ class Way:
     def _point_at(self, length: float) -> Point:
         point = self._origin.moved(self._step.solved.change, length)
         point = point if self._bend is None else point.moved(self._bend, length**2)
-        np.minimum(np.maximum(point.controls, self._inside[0]), self._inside[1], out=point.controls)
-        point.states[0] = np.clip(point.states[0], *self._functional.transcription.start_limits)
-        # Rounding must not move an edge off a jump in the data.
-        pinned = np.flatnonzero(self._functional.joints[:-1] == Joint.PINNED)
-        point.edges[pinned] = self._origin.edges[pinned]
-        point.edges[-1] = self._functional.transcription.problem.horizon.nearest(point.edges[-1])
+        self._functional.confine(point)
         return point
 
     def _restored(self, value: float, trial: Evaluation) -> tuple[float, Evaluation]:

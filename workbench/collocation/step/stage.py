@@ -128,6 +128,7 @@ class Stage:
             self._restorations = self._way.restorations
         else:
             self.damping.learn(step.damping, size=1.0, length=0.0, promise=1.0, gain=0.0)
+        step.model.forget()
         self.iterations, self._proposed, self._way = self.iterations + 1, None, None
 
     def _caution(self) -> Caution:
@@ -168,8 +169,8 @@ class Stage:
     def _exact_path_weight(self, step: Step, price: float) -> float:
         """Powell's rule again. Summed over thousands of checks, the full price would forbid any step along a curve."""
         frame, transcription = self.layout.frame, self.functional.transcription
-        if transcription.has_corners:
-            # A check may leap to another face, of which its multiplier knows nothing.
+        # At a corner a check may leap to another face, of which its multiplier knows nothing.
+        if transcription.has_corners or not transcription.paths:
             return price
         duals = step.solved.multipliers.duals[:, frame.paths : frame.end]
         felt = np.abs(duals).reshape(len(duals), len(CHECKS), -1).max(axis=(0, 1))

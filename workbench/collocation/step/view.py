@@ -142,6 +142,11 @@ class Model:
             self._steps[key] = Step(self, choice, assembly, solved)
         return self._steps[key]
 
+    def forget(self) -> None:
+        """Its steps and groups point back to it, and would keep their arrays until the next garbage collection."""
+        self._steps.clear()
+        vars(self).pop("groups", None)
+
     def _is_own(self, sides: Sides) -> bool:
         return any(sides is own for own in (self.promising_sides, *(s.promising_sides for s in self._steps.values())))
 
