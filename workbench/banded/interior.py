@@ -9,10 +9,17 @@ from workbench.compiled import inner_kernel, kernel
 from workbench.compiled.lanes import LANES, filled, larger, largest, leading, load, store, total
 
 _MOST_ITERATIONS = 100
-# After this many steps in a row as short as this, the method starts anew with a barrier this many times larger.
-_JAMS, _JAMMED, _UNJAM, _MOST_BARRIER = 2, 0.1, 100.0, 1e8
+# Among thousands of rows, a few would cut every step short. So a step that is blocked before the first share is taken
+# whole, and those rows stop at the second share of their distance. That leaves about the third share unsolved.
+_BLOCKED, _KEPT, _LEFT_BY_STOPS = 0.7, 0.2, 1e-4
+# Nothing proves that such steps converge, so after this many iterations each one stops at the first row.
+_BOLD_ITERATIONS = 40
 # After this many short steps along which the Hessians curve downwards, the shift grows.
 _CRAWLS = 6
+# Rows that nearly contradict each other leave a residual that hardly falls. Up to this one, it is let stand.
+_STUBBORN = 1e-7
+# Smaller gaps in the transitions are rounding, and not worth the work of closing them.
+_CLOSED = 1e-14
 _FIRST_SHIFT, _SHIFT_GROWTH, _MOST_NARROW_SHIFT, _MOST_SHIFT = 1e-5, 4.0, 30.0, 1e20
 
 # The vectors have a number for each variable, or for each state. The first four are given: the linear terms, the
@@ -90,18 +97,16 @@ def minimise(
     """
     vectors, planes, factors, scratch = room
     w, step, slopes, gradient, inverses = planes[0], planes[1], planes[2], vectors[_GRADIENT], vectors[_INVERSES]
-    narrow, jams, crawls = 0.0, 0, 0
+    narrow, residual, crawls = 0.0, math.inf, 0
     unsolved = 1.0  # the share of the first dual residual that is left
     centre(rows, w, barrier)
     for iteration in range(_MOST_ITERATIONS):
-        residual, barrier = measure(rows, w)
-        residual = max(residual, _gaps(stages.states, w, vectors))
-        if barrier <= tolerance and residual <= 100 * tolerance and unsolved <= 1e-6:
+        earlier, (residual, barrier) = residual, measure(rows, w)
+        gap = _gaps(stages.states, w, vectors)
+        residual, gaps = max(residual, gap), vectors[_GAPS, : len(w) * (gap > _CLOSED)]
+        is_feasible = residual <= 100 * tolerance or earlier / 2 < residual <= _STUBBORN
+        if barrier <= tolerance and is_feasible and unsolved <= 1e-6:
             return True, iteration, broad
-        if jams >= _JAMS and barrier < _MOST_BARRIER:
-            # The solution is further away than this barrier lets the iterates travel.
-            centre(rows, w, min(max(_UNJAM * barrier, 0.1 * residual**2), _MOST_BARRIER))
-            barrier, jams, unsolved = measure(rows, w)[1], 0, 1.0
         if crawls >= _CRAWLS:
             broad, crawls, unsolved = max(_SHIFT_GROWTH * broad, broad + 100 * _FIRST_SHIFT), _CRAWLS - 2, 1.0
         probing = narrow_helps = False
@@ -126,14 +131,14 @@ def minimise(
         for _ in range(2):  # the predictor, then the corrector
             _set(slopes, 1.0, gradient, 0.0, gradient)
             pull(rows, target, trust, slopes)
-            sweep(stages, factors, inverses, vectors[_GAPS], slopes, step)
+            sweep(stages, factors, inverses, gaps, slopes, step)
             length, change = follow(rows, step)
             centring = min((1 + change / max(barrier, 1e-300)) ** 3, 1.0)
-            target, trust = max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.1 else length
-        length = min(1.0, length * max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5))
-        move(rows, length)
+            target, trust = max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.3 else length
+        is_bold = length < _BLOCKED and iteration < _BOLD_ITERATIONS
+        length = 1.0 if is_bold else min(1.0, length * max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5))
+        move(rows, length, _KEPT * is_bold)
         _advance(length, stages.states, factors, planes, vectors[COSTATES])
-        jams = jams + 1 if length < _JAMMED and unsolved > 0.1 else 0
         crawls += length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
-        unsolved *= 1 - length
+        unsolved = _LEFT_BY_STOPS if is_bold else unsolved * (1 - length)
     return False, _MOST_ITERATIONS, broad

@@ -67,7 +67,7 @@ def factorise(stages: Stages, stiffness: Floats, factors: Floats, inverses: Floa
 
 @inner_kernel
 def sweep(stages: Stages, factors: Floats, inverses: Floats, gaps: Floats, slopes: Floats, step: Floats) -> None:
-    """Fill the plane `step` with the minimiser for the plane of linear terms `slopes`, which closes the `gaps`.
+    """Fill the plane `step` with the minimiser for the plane of linear terms `slopes`, closing any `gaps`.
 
     The states' part of the slopes becomes that of the cost to go.
     """
@@ -76,7 +76,9 @@ def sweep(stages: Stages, factors: Floats, inverses: Floats, gaps: Floats, slope
     for k in range(last, -1, -1):
         count, own = counts[k], slopes[k]
         for j in range(0, states if k < last else 0, LANES):
-            ahead = load(slopes, k + 1, j) + combined(factors[k + 1], j, gaps[k], 0, states)
+            ahead = load(slopes, k + 1, j)
+            if len(gaps):
+                ahead += combined(factors[k + 1], j, gaps[k], 0, states)
             store(load(own, width + j) + leading(ahead, states - j), own, width + j)
         for j in range(0, count, LANES):
             store(load(own, j) + combined(forms[k], j, own, width, heights[k]), own, j)
@@ -91,4 +93,5 @@ def sweep(stages: Stages, factors: Floats, inverses: Floats, gaps: Floats, slope
         for row in range(heights[k]):
             own[width + row] = dot(forms[k, row], own, count)
         for j in range(0, states if k < last else 0, LANES):
-            store(leading(load(own, width + j) + load(gaps, k, j), states - j), step, k + 1, j)
+            reached = load(own, width + j) + (load(gaps, k, j) if len(gaps) else filled(0.0))
+            store(leading(reached, states - j), step, k + 1, j)

@@ -118,12 +118,15 @@ def follow(rows: Rows, step: Floats) -> tuple[float, float]:
 
 
 @inner_kernel
-def move(rows: Rows, length: float) -> None:
+def move(rows: Rows, length: float, kept: float) -> None:
+    """Each violation, slack and distance of a multiplier keeps at least the share `kept` of its value."""
     table = rows.table
     for i in range(0, len(rows.places), LANES):
-        dual = length * load(table, _DDUAL, i)
+        p, q, over, under = load(table, _P, i), load(table, _Q, i), load(table, _OVER, i), load(table, _UNDER, i)
+        dual, soft = larger(length * load(table, _DDUAL, i), (kept - 1) * over), load(table, _SOFT, i)
+        dual = -larger(-dual, soft * (kept - 1) * under - (1.0 - soft) * abs(dual))
         store(load(table, DUAL, i) + dual, table, DUAL, i)
-        store(load(table, _OVER, i) + dual, table, _OVER, i)
-        store(load(table, _UNDER, i) - load(table, _SOFT, i) * dual, table, _UNDER, i)
-        store(load(table, _Q, i) + length * load(table, _DQ, i), table, _Q, i)
-        store(load(table, _P, i) + length * load(table, _DP, i), table, _P, i)
+        store(over + dual, table, _OVER, i)
+        store(under - soft * dual, table, _UNDER, i)
+        store(larger(q + length * load(table, _DQ, i), kept * q), table, _Q, i)
+        store(larger(p + length * load(table, _DP, i), kept * p), table, _P, i)

@@ -48,11 +48,19 @@ class Tape(NamedTuple):
         return values
 
 
-def record(outputs: Sequence[Node], inputs: Sequence[Node]) -> Tape:
-    """The tape that computes `outputs` from the symbols `inputs`."""
+def record(outputs: Sequence[Node], inputs: Sequence[Node], pointwise: bool = False) -> Tape:
+    """The tape that computes `outputs` from the symbols `inputs`.
+
+    One that is to run `pointwise` has its instructions by depth, so that the processor need not wait for each result.
+    """
     order = in_order(outputs)
     constants = [node for node in order if node.op is Op.CONSTANT]
     operations = [node for node in order if node.args]
+    if pointwise:
+        depths: dict[Node, int] = {}
+        for node in operations:
+            depths[node] = 1 + max(depths.get(node.args[0], 0), depths.get(node.args[-1], 0))
+        operations.sort(key=lambda node: (depths[node], node.op))
     slot = {node: index for index, node in enumerate([*inputs, *constants, *operations])}
     code: list[tuple[int, int, int]] = []
     tables: list[float] = []
@@ -167,7 +175,8 @@ def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
     """Fill the instructions' entries of `slots`, (slots,), for callers that must go one point at a time."""
     first = len(slots) - len(code)
     for index in range(len(code)):
-        op, x, second = code[index, 0], slots[code[index, 1]], code[index, 2]
+        # Unsigned, an index needs no test for counting from the end.
+        op, x, second = code[index, 0], slots[np.uint64(code[index, 1])], np.uint64(code[index, 2])
         if op == _MUL:
             value = x * slots[second]
         elif op == _ADD:
@@ -179,10 +188,10 @@ def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
         elif op == _NEG:
             value = -x
         elif op == _LOOKUP:
-            value = _look_up(tables, second, x)
+            value = _look_up(tables, code[index, 2], x)
         else:
             value = _function(op, x, slots[second])
-        slots[first + index] = value
+        slots[np.uint64(first + index)] = value
 
 
 @kernel

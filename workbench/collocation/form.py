@@ -110,7 +110,7 @@ class CollocatedForm:
         attempt = self._attempt
         attempt.after_step()
         paused = attempt.phase not in (Phase.DESCENDING, Phase.FINISHING)
-        if paused or self._race.retraces():
+        if paused or self._race.is_foregone():
             self._exhausted = not self._race.next(reviewed=paused)
 
     def control(self) -> Control:
@@ -151,8 +151,7 @@ class CollocatedForm:
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         if (control := next(filter(verifier.admits, controls), None)) is None:
             simulation = simulate(self._problem, self.control())
-            finishing.tolerance = min(finishing.tolerance, simulation.tolerance)
-            finishing.end_offsets = verifier.end_offsets
+            finishing.note_refusal(simulation.tolerance, verifier.end_offsets)
             is_due = is_stationary and stage.iterations >= _CORRECTIONS and verifier.best is None
             return beyond_holding("so much") if is_due and simulation.is_in_doubt(stop) else None
         found, finishing.next_check = verifier.examine(control), max(2 * stage.iterations, finishing.next_check)

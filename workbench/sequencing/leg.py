@@ -44,15 +44,19 @@ class Relay(Verifier):
         return self._raised[1]
 
     def admits(self, control: Control) -> bool:
-        # The plain problem is the quicker to integrate. Its limits on a mode need not hold, if the true ones do.
+        true = self._true.problem
+        has_modes = bool(sharpened(true) or surfaces_of(true))
+        if not has_modes and self._true.admits(self.raised(control)):
+            self._betrayals = 0
+            return True
+        # With modes the plain problem is the quicker to integrate. Its limits on one need not hold, if the true ones do.
         plain, is_offset = simulate(self.problem, control), bool(self.end_offsets.any())
         unmet = plain.unmet(self.demands)
         if plain.breakdown or not (is_offset or all(miss.kind == "path" for miss in unmet)):
             return False
         is_admitted = self._true.admits(self.raised(control))
         self._betrayals = 0 if is_admitted else self._betrayals + (is_offset or not unmet)
-        true = self._true.problem
-        if not is_admitted and plain.path_error < _NEARLY_HELD and (sharpened(true) or surfaces_of(true)):
+        if not is_admitted and plain.path_error < _NEARLY_HELD and has_modes:
             self._measure_offsets(control)
         return is_admitted
 

@@ -6,8 +6,8 @@ from workbench.arrays import Floats
 from workbench.compiled import inner_kernel
 from workbench.simulation.step import MOVE, Program, Step, evaluate, move_at
 
-# The constraints and their landmarks are sampled this many times in every step.
-_SAMPLES = 8
+# The constraints and their landmarks are sampled this many times in every step, where a verdict rests on them.
+SAMPLES_A_STEP = 8
 # These place a landmark to 1e-10 of the step, which a peak on a steep kink needs.
 _BISECTIONS = 30
 # Landmarks that change more often between two samples, a table's rows aside, are taken to be noise.
@@ -49,13 +49,13 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @inner_kernel
-def widen(watch: Program, step: Step, vectors: Floats, seen: Floats, extremes: Floats) -> int:
+def widen(watch: Program, step: Step, vectors: Floats, seen: Floats, samples: int, extremes: Floats) -> int:
     """Widen `extremes`, (2, paths), by the step's curve, closing in on every landmark. Gives the work."""
     paths, looks = extremes.shape[1], 1
     for j in range(len(step.left)):
         watch.slots[watch.states + len(step.left) + 2 + j] = (step.right[j] - step.left[j]) / step.length
     _look(watch, step, 0.0, vectors, seen[_SEARCHED], extremes)
-    low, reach, end, changes = 0.0, 1.0, 1 / _SAMPLES, 0
+    low, reach, end, changes = 0.0, 1.0, 1 / samples, 0
     while low < 1:
         high = min(low + reach, end)
         _look(watch, step, high, vectors, seen[_AHEAD], extremes)
@@ -73,5 +73,5 @@ def widen(watch: Program, step: Step, vectors: Floats, seen: Floats, extremes: F
         low = high
         _copy(seen[_AHEAD], seen[_SEARCHED])
         if low == end:
-            reach, end, changes = 1.0, end + 1 / _SAMPLES, 0
+            reach, end, changes = 1.0, min(end + 1 / samples, 1.0), 0
     return looks * (len(watch.code) + 2 * watch.states + 20)

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.calculus.tape import record
 from workbench.problem.model import Problem
+from workbench.simulation.extremes import SAMPLES_A_STEP
 from workbench.simulation.filippov.events import Change, Slide
 from workbench.simulation.filippov.surfaces import surfaces_of
 from workbench.simulation.march import FINISHED
@@ -26,10 +27,10 @@ class Journey(NamedTuple):
     changes: list[Change]
 
 
-def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
+def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP) -> Passage:
     """`integrate` for a plain problem: its variables are the states, the running cost and the constrained integrals."""
     system = system_of(problem)
-    return integrate(system, pieces, starts, max(tolerance, system.least_tolerance), watched)
+    return integrate(system, pieces, starts, max(tolerance, system.least_tolerance), samples)
 
 
 def moments_of(problem: Problem, horizon: float) -> tuple[Floats, Floats]:
@@ -43,14 +44,14 @@ def nearest_edges(pieces: Pieces, times: Floats) -> list[int]:
     return edges
 
 
-def travel(problem: Problem, pieces: Pieces, start: Floats, tolerance: float, watched: bool = True) -> Journey:
+def travel(problem: Problem, pieces: Pieces, start: Floats, tolerance: float, samples: int = SAMPLES_A_STEP) -> Journey:
     """The problem is pinned, and the pieces end on its jumps. Those at one time come in the order listed."""
     horizon, count, states = float(pieces.times[-1]), len(pieces.left), len(problem.states)
     slide = Slide(surfaces, horizon, tolerance) if (surfaces := surfaces_of(problem)) else None
     edges, parts, after, begin = nearest_edges(pieces, moments_of(problem, horizon)[1]), [], {}, 0
     for end in sorted({*edges, count} - {0}):
         part = Pieces(pieces.times[begin : end + 1], pieces.left[begin:end], pieces.right[begin:end])
-        parts.append(slide.follow(part, start) if slide else follow(problem, part, start, tolerance, watched))
+        parts.append(slide.follow(part, start) if slide else follow(problem, part, start, tolerance, samples))
         start, begin = parts[-1].ends[-1:].copy(), end
         if parts[-1].outcome != FINISHED:
             break

@@ -103,6 +103,7 @@ def _march(
     room: tuple[Floats, Floats, Floats],
     progress: Floats,
     ends: Floats,
+    samples: int,
     extremes: Floats,
 ) -> int:
     """Fill `ends`, (pieces, variables), and `extremes`, (pieces, 2, paths), from `progress` on."""
@@ -159,7 +160,7 @@ def _march(
                 steps, saving = steps + 1, saving + work if is_due else saving / 2
             saving = max(saving - rival.step_work * h / min(rival.step_width, length), 0.0)
             if extremes.shape[2]:
-                progress[BUDGET] -= widen(watch, step, vectors, seen, extremes[piece])
+                progress[BUDGET] -= widen(watch, step, vectors, seen, samples, extremes[piece])
             for i in range(width):
                 before, move = vectors[VALUE, i], vectors[RISE, i] + vectors[CARRY, i]
                 vectors[VALUE, i] = before + move
@@ -173,7 +174,7 @@ def _march(
             for i in range(width):
                 for power in range(DEGREE):
                     vectors[CURVE + power, i] = 0.0
-            widen(watch, Step(left[piece], right[piece], begin, length, 0.0, 0.0), vectors, seen, extremes[piece])
+            widen(watch, Step(left[piece], right[piece], begin, length, 0.0, 0.0), vectors, seen, samples, extremes[piece])
         done = 0.0
         for i in range(width):
             ends[piece, i] = vectors[VALUE, i]

@@ -160,7 +160,7 @@ def _misses(
     system, parts = system_of(problem), len(pieces.left) // len(whole.left)
     # Off a surface that it starts on, a solution might take another way.
     start = _nudged_start(trajectory, system.states, tolerance * (surfaces_of(problem) is None))
-    rough = travel(problem, whole, start, _ROUGHNESS * max(tolerance, system.least_tolerance), False).passage.ends
+    rough = travel(problem, whole, start, _ROUGHNESS * max(tolerance, system.least_tolerance), samples=0).passage.ends
     fine = trajectory[parts::parts]
     doubts, along = _doubts(rough[-1], fine[-1]), np.empty((len(pieces.left), 0))
     if system.paths:

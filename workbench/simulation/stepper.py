@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.simulation import explicit, implicit
-from workbench.simulation.extremes import SEEN_ROWS
+from workbench.simulation.extremes import SAMPLES_A_STEP, SEEN_ROWS
 from workbench.simulation.march import BUDGET, DONE, GAVE_WAY, PIECE, STABLE, Rival, march_explicitly, march_implicitly
 from workbench.simulation.step import AFTER, CURVE, DEGREE, SIZE, program_of
 from workbench.simulation.system import System
@@ -47,11 +47,11 @@ class Passage(NamedTuple):
     was_stiff: bool = False  # whether the implicit method took part
 
 
-def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, watched: bool = True) -> Passage:
+def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP) -> Passage:
     """Integrate over the pieces, which are split into `len(starts)` equal runs that each begin at their own start.
 
     The local error of a variable is held below `tolerance` times the larger of its size and its furthest distance from
-    the first start, as far as rounding allows. Path constraints are left out unless `watched`.
+    the first start, as far as rounding allows. Path constraints are watched by so many `samples` a step, or not at all.
 
     Finding a system stiff takes about half a millisecond, so each call finds out anew and depends on no other.
     """
@@ -59,14 +59,14 @@ def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, 
     (count, controls), width, span = left.shape, system.width, float(times[-1] - times[0])
     ready = partial(program_of, states=system.states, controls=controls, horizon=times[-1], inset=system.inset)
     program, watch = ready(system.tape), ready(system.watch)
-    ends, extremes = np.full((count, width), np.nan), np.full((count, 2, system.paths * watched), np.nan)
+    ends, extremes = np.full((count, width), np.nan), np.full((count, 2, system.paths * (samples > 0)), np.nan)
     vectors = np.zeros((CURVE + DEGREE, width))
     vectors[SIZE] = system.sizes
     room = (vectors, np.zeros((AFTER + 1, len(program.outputs))), np.zeros((SEEN_ROWS, len(watch.outputs))))
     cheap, dear = explicit.step_work(program, width), implicit.step_work(program, width)
     budget = _WORK_LIMIT + _STEPS_A_PIECE * count * (cheap + 10 * len(watch.code))
     progress = np.array([0.0, 0.0, span, budget, span])
-    course = ((times, left, right), starts, float(tolerance), room, progress, ends, extremes)
+    course = ((times, left, right), starts, float(tolerance), room, progress, ends, samples, extremes)
 
     patience, newton = max(_STIFF_STEPS * cheap, _FIRST_PATIENCE), None
     while True:

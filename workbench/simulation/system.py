@@ -56,10 +56,10 @@ class System:
         # The share of the horizon by which times keep inside their piece, so as to read its side of a jump.
         self.inset = INSET * jumps_in_time(problem)
         # The rates, and then their switching functions.
-        self.tape = record([*self._rates, *switches], self._inputs)
+        self.tape = record([*self._rates, *switches], self._inputs, pointwise=True)
         # The path constraints, and then their landmarks.
         constraints = [constraint.formula for constraint in problem.path_constraints]
-        self.watch = record([*constraints, *self._landmarks(constraints)], self._inputs + self._control_slopes)
+        self.watch = record([*constraints, *self._landmarks(constraints)], self._inputs + self._control_slopes, pointwise=True)
         read = symbols_in(self._rates)
         is_read = [state in read for state in self._inputs[: self.states]]
         noise = np.max(np.spacing(np.abs(problem.start)) / scales.states, where=is_read, initial=0.0)

@@ -9,7 +9,7 @@ from workbench.banded.dense import clear, padded, solve
 from workbench.compiled import kernel
 from workbench.verification.lobatto import INTEGRATION, INTERPOLATION, NODES, STAGES, WEIGHTS
 
-_ADJOINT_STAGES = STAGES.T * WEIGHTS / WEIGHTS[:, None]
+_ADJOINT_STAGES = np.ascontiguousarray(STAGES.T * WEIGHTS / WEIGHTS[:, None])
 # The integral of the slopes at the nodes is one order better than the cubic through the values there. It differs from
 # that by this shape, times their difference at the interval's end.
 _DIFFERENCE = (INTEGRATION[-1] - INTEGRATION - INTERPOLATION @ _ADJOINT_STAGES)[:, 0]
@@ -28,42 +28,38 @@ def responses(widths: Floats, jacobian: Floats) -> Floats:
     `jacobian` is that of the rates, (intervals, nodes, states, states + controls).
     """
     intervals, nodes, n, variables = jacobian.shape
-    driven = np.einsum("k,jl,klab->kjalb", widths, STAGES, jacobian[..., n:]).reshape(
-        intervals, nodes, n, nodes * (variables - n)
-    )
-    given = np.concatenate([np.broadcast_to(np.eye(n), (intervals, nodes, n, n)), driven], axis=3)
-    return _stages(widths, STAGES, jacobian[..., :n], given)
+    driven = np.einsum("k,jl,klab->kjalb", widths, STAGES, jacobian[..., n:])
+    found = np.zeros((intervals, nodes, n, n + nodes * (variables - n)))
+    found[..., range(n), range(n)], found[..., n:] = 1.0, driven.reshape(found[..., n:].shape)
+    _solve_stages(widths, STAGES, jacobian, False, found)
+    return found
 
 
-def costates_of(widths: Floats, slopes: Floats, onward: Floats, forces: Floats, jumps: Floats) -> Costates:
+def costates_of(widths: Floats, jacobian: Floats, onward: Floats, forces: Floats, jumps: Floats) -> Costates:
     """Integrate backwards from zero.
 
-    `slopes` are the rates' derivatives by the states and `onward` the states' part of `responses`. `forces` are the
+    `jacobian` is that of the rates and `onward` the states' part of `responses`. `forces` are the
     other terms of the Lagrangian's derivative at the nodes, and `jumps` are added at the end of each interval.
     """
-    gathered = np.einsum("k,j,kja,kjab->kb", widths, WEIGHTS, forces, onward)
+    gathered = widths[:, None] * ((WEIGHTS[:, None] * forces)[:, :, None] @ onward).sum(axis=(1, 2))
     arriving, costate = np.empty(jumps.shape), np.zeros(jumps.shape[1])
     for k in range(len(widths) - 1, -1, -1):
         arriving[k] = costate = costate + jumps[k]
         costate = costate @ onward[k, -1] + gathered[k]
-    given = arriving[:, None] + widths[:, None, None] * (_ADJOINT_STAGES @ forces)
-    at_nodes = _stages(widths, _ADJOINT_STAGES, slopes.mT, given[..., None])[..., 0]
+    at_nodes = np.ascontiguousarray(arriving[:, None] + widths[:, None, None] * (_ADJOINT_STAGES @ forces))
+    _solve_stages(widths, _ADJOINT_STAGES, jacobian, True, at_nodes.reshape(*at_nodes.shape, 1))
     # The method's polynomial starts beside the arriving value, by as much as it fails to solve the equation.
     misses = arriving - at_nodes[:, -1]
     at_samples = INTERPOLATION @ at_nodes + _CORRECTION[:, None] * misses[:, None]
     return Costates(at_samples, costate, np.abs(misses).max(axis=1) / (np.abs(at_nodes).max() or 1.0))
 
 
-def _stages(widths: Floats, table: Floats, slopes: Floats, given: Floats) -> Floats:
-    """Solve Y_j = given_j + width·Σ_l table_jl·slopes_l·Y_l on every interval."""
-    found = np.array(given, order="C")
-    _solve_stages(widths, np.ascontiguousarray(table), np.ascontiguousarray(slopes), found)
-    return found
-
-
 @kernel
-def _solve_stages(widths: Floats, table: Floats, slopes: Floats, values: Floats) -> None:
-    """The unknowns are ordered by state, so that the matrix of a chain of states is banded."""
+def _solve_stages(widths: Floats, table: Floats, slopes: Floats, is_adjoint: bool, values: Floats) -> None:
+    """Replace the `values` by Y_j = values_j + width·Σ_l table_jl·slopes_l·Y_l, or the same with the slopes transposed.
+
+    The unknowns are ordered by state, so that the matrix of a chain of states is banded.
+    """
     intervals, nodes, n, columns = values.shape
     first = padded(nodes * n)
     system = np.empty((nodes * n, first + padded(columns)))
@@ -74,7 +70,8 @@ def _solve_stages(widths: Floats, table: Floats, slopes: Floats, values: Floats)
                 clear(row)
                 for b in range(n):
                     for other in range(nodes):
-                        row[nodes * b + other] = -widths[k] * table[node, other] * slopes[k, other, a, b]
+                        slope = slopes[k, other, b, a] if is_adjoint else slopes[k, other, a, b]
+                        row[nodes * b + other] = -widths[k] * table[node, other] * slope
                 row[nodes * a + node] += 1.0
                 for j in range(columns):
                     row[first + j] = values[k, node, a, j]

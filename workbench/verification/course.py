@@ -86,7 +86,7 @@ def course_of(problem: Problem, control: Control, edges: Floats) -> Course | Non
     flat = (times[:, 1:].size, len(problem.controls))
     pieces = Pieces(np.append(0.0, times[:, 1:]), controls[:, :-1].reshape(flat), controls[:, 1:].reshape(flat))
     start = np.array([[*start_of(problem, control), *[0.0] * (1 + len(problem.integral_constraints))]])
-    reached = np.delete(np.vstack([start, follow(problem, pieces, start, TOLERANCE).ends]), count, axis=1)
+    reached = np.delete(np.vstack([start, follow(problem, pieces, start, TOLERANCE, samples=0).ends]), count, axis=1)
     states = reached[(len(SAMPLES) - 1) * np.arange(len(times))[:, None] + np.arange(len(SAMPLES))]
     times[:, [0, -1]] += np.minimum(system_of(problem).inset * edges[-1], np.diff(edges)[:, None] / 100) * [1, -1]
     inputs = np.concatenate([states, controls, times[..., None], np.full((*times.shape, 1), edges[-1])], axis=2)

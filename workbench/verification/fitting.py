@@ -38,6 +38,7 @@ class Freedom(NamedTuple):
     limits: Floats  # (2, intervals, nodes, controls + shares)
     curvature: Floats  # (intervals, nodes, controls, controls), for each unit of time
     responses: Floats  # of the states at the nodes to the variables of their interval
+    rates: Floats = np.empty(0)  # their rows of the `jacobian`, in the sizes of the states
 
 
 class Multipliers(NamedTuple):

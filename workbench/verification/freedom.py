@@ -51,7 +51,7 @@ def freedom_of(
         change, usable = _change_to(other, course, path)
         columns.append(change[..., path.kept, None])
         limits.append(np.stack([0.0 * usable, 1.0 * usable])[..., None])
-    jacobian = np.concatenate(columns, axis=3)
+    jacobian = np.concatenate(columns, axis=3) if others else path.jacobian
 
     hessian = np.zeros((*arguments.shape[:2], len(sizes), len(sizes)))
     for pattern in (np.ones(len(sizes)), -((-1.0) ** np.arange(len(sizes)))):
@@ -61,19 +61,15 @@ def freedom_of(
     bends, axes = np.linalg.eigh(hessian)
     least_bend = rate_unit * (_CONVEX_CURVATURE if shape_of(problem).convex else _CURVATURE)
     curvature = (axes * np.maximum(bends, least_bend)[..., None, :]) @ axes.mT
-    return Freedom(
-        jacobian,
-        np.concatenate(limits, axis=3),
-        curvature,
-        responses(course.widths, scaled_rates(course, path, jacobian)),
-    )
+    rates = _scaled_rates(course, path, jacobian)
+    return Freedom(jacobian, np.concatenate(limits, axis=3), curvature, responses(course.widths, rates), rates)
 
 
-def scaled_rates(course: Course, path: Expansion, jacobian: Floats) -> Floats:
+def _scaled_rates(course: Course, path: Expansion, jacobian: Floats) -> Floats:
     """The rows of the rates in units of the states' sizes, and one of zeros for a free horizon."""
     count = len(path.lagrangian.states)
     rates = np.zeros((*jacobian.shape[:2], path.carried, jacobian.shape[3]))
-    rates[:, :, :count] = jacobian[:, :, :count] / course.sizes[:count, None]
+    np.divide(jacobian[:, :, :count], course.sizes[:count, None], out=rates[:, :, :count])
     return rates
 
 

@@ -10,7 +10,7 @@ from workbench.verification.costates import Costates, costates_of
 from workbench.verification.course import LARGE_GRID, Course
 from workbench.verification.expansion import Expansion, expand
 from workbench.verification.fitting import Freedom, Multipliers, fit
-from workbench.verification.freedom import freedom_of, other_values, scaled_rates
+from workbench.verification.freedom import freedom_of, other_values
 from workbench.verification.hamiltonian import hamiltonian_of
 from workbench.verification.lagrangian import Lagrangian, lagrangians_of
 from workbench.verification.leeway import gain_within, leeway_of
@@ -98,4 +98,4 @@ def _costates(course: Course, path: Expansion, end: Expansion, freedom: Freedom,
     opening, jumps = np.einsum("ksc,ksca->ska", fitted.atoms, by_states[:, [0, -1], path.lagrangian.outputs.limits])
     jumps[:-1] += opening[1:]
     jumps[-1] += fitted.end[0, 0, end.kept] @ end.jacobian[0, 0, :, :n]
-    return costates_of(course.widths, scaled_rates(course, path, by_states), freedom.responses[..., :n], forces, jumps)
+    return costates_of(course.widths, freedom.rates, freedom.responses[..., :n], forces, jumps)

@@ -13,7 +13,7 @@ from workbench.compiled import inner_kernel, kernel
 
 # Charges on the control's jumps between cells and on its rise over a cell, relative to the cost. On a singular or
 # constrained arc the cost hardly sees an oscillation from cell to cell; these keep it out, and vanish with the widths.
-_JUMP_CHARGE, _RISE_CHARGE = 1e-3, 1e-4
+_JUMP_CHARGE, _RISE_CHARGE, _FIRM_CHARGE = 1e-3, 1e-4, 1.0
 # Controls stay this far inside their bounds, where a root or a logarithm of them still has its true slope.
 _INSET = 1e-14
 _NO_PATHS = np.empty((0, 0, 0))
@@ -89,9 +89,12 @@ class Functional:
         self._inside, self._pinned_times = (low + inset, high - inset), edges[self._pinned]
         cells, checks = len(widths), (len(widths), len(CHECKS), transcription.paths)
         # With no cost, nothing but the charge tells a smooth control from a ragged one.
-        jump, rise = (_JUMP_CHARGE, _RISE_CHARGE) if transcription.problem.has_cost else (1.0, 0.0)
+        jump, rise = (_JUMP_CHARGE, _RISE_CHARGE) if transcription.problem.has_cost else (_FIRM_CHARGE, 0.0)
         charges = np.empty((cells, 2, 1))
         charges[:, 0, 0], charges[:, 1, 0] = np.where(allows_jump(joints[:-1]), 0.0, jump), rise
+        if len(quenching):
+            # Each jump stirs the modes that die within a cell, and a sawtooth could pass their cost by the nodes.
+            charges[quenching.any(axis=(1, 2)) & ~allows_jump(joints[:-1]), 0] = _FIRM_CHARGE
         self._charges = charges * self.shares[:, None, None] * (smoothing * sizes.cost / sizes.controls**2)
         self.correct(Corrections(np.zeros((cells, transcription.states)), np.zeros(checks), np.zeros((2, *checks))))
 

@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from workbench.arrays import Flags, Floats
-from workbench.calculus.graph import ONE, ZERO, Node, symbol, symbols_in
+from workbench.calculus.breaks import jumps_in
+from workbench.calculus.graph import ONE, ZERO, Node, in_order, symbol, symbols_in
+from workbench.calculus.ranges import ranges
 from workbench.calculus.terms import terms
 from workbench.collocation.model.corners import NO_PASSAGES, Corners, Passages
 from workbench.collocation.model.footprint import most_cells
@@ -24,6 +26,8 @@ from workbench.verification.shape import JUMP, Corner, shape_of
 # Path constraints are held at the nodes and at both ends of every cell.
 CHECKS = np.array([0.0, *NODES, 1.0])
 
+# A cost below this share of its cheapest term is as good as zero.
+_NOTHING = 1e-7
 # The inputs and the outputs of each group of sites at a point.
 Formulas = tuple[list[Floats], list[Floats]]
 
@@ -86,6 +90,7 @@ class Transcription:
         self.needs_jumps = np.array([control in bent or control_shape == "constant" for control in controls], bool)
         self.implied = np.flatnonzero([path.text in problem._implied for path in paths])
         self.is_jump = np.array([corner.constraint == JUMP for corner in corners], bool)
+        self.jumping_paths = [index for index, path in enumerate(problem.path_constraints) if jumps_in([path.formula])]
         self.has_corners = not (self.is_jump.all() or profiles)
         self.groups = [group for group in (self.nodes, self.checks, self.final) if group]
 
@@ -99,6 +104,15 @@ class Transcription:
     def true_checks(self) -> Sites:
         """The path constraints as the problem has them."""
         return Sites([path.formula for path in self.problem.path_constraints], self._variables, CHECKS, 0.0)
+
+    def is_least(self, cost: float) -> bool:
+        """Whether the very form of the cost rules out one below `cost`, both without their constant."""
+        if not self.problem.has_cost or cost > _NOTHING * self.scales.cheapest_term:
+            return not self.problem.has_cost
+        shape = shape_of(self.model)
+        known = shape.clock | dict(zip(self._variables[1], self.problem.bounds, strict=True))
+        found = ranges(in_order([shape.running_cost, shape.final_cost]), known)
+        return found[shape.running_cost][0] >= 0 and found[shape.final_cost][0] >= 0
 
     def with_euler(self, by_euler: Flags) -> "Transcription":
         """The same for one mesh, on which some states take Euler steps in some cells."""

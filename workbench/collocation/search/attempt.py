@@ -9,6 +9,7 @@ The attempt pauses after 2, and after a failure in 3 or 4; `Race` says which att
 """
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from enum import Enum, auto
 
@@ -39,6 +40,10 @@ _MOST_MESHES, _MESHES_FOR_JUMPS = 30, 6
 _FUTILE_CHECKS, _PROGRESS = 3, 0.7
 # What is left of the charge on roughness after a verification has failed, since it may be the cause.
 _SMOOTHING_LEFT = 0.1
+# The pace of a descent is the most that its last few steps promised, and it is granted so many more steps like that.
+_PACED, _STEPS_LEFT = 3, 25
+# No random start that came to need more damping than this has been seen to win.
+_STUCK = 1e4
 _OUTLINED_AT = np.linspace(0.0, 1.0, 21)
 
 
@@ -66,6 +71,7 @@ class Attempt:
         self.hindrance: Ending | None = None  # why no mesh can give an admissible control along this path
         self._settling, self._weights_rose, self._has_rejoined = Settling(), False, False
         self._gaps: list[float] = []  # that were too large
+        self._promises: deque[float] = deque(maxlen=_PACED)
         self._outline: tuple[Point | None, Floats] = None, np.empty(0)
 
     @property
@@ -91,6 +97,12 @@ class Attempt:
             self._outline = point, point.states_at(_OUTLINED_AT * point.edges[-1])
         return self._outline[1]
 
+    def cannot_reach(self, cost: float) -> bool:
+        """Whether the descent is stuck far from any trajectory, or too slow to come down to `cost`."""
+        lag = sum(self.stage.terms(self.weights).values()) - cost
+        is_slow = len(self._promises) == _PACED and lag > _STEPS_LEFT * max(self._promises)
+        return is_slow or self.stage.damping.proximal > _STUCK
+
     def reweigh(self, weights: Mapping[str, float]) -> None:
         self._weights_rose = any(weights[term] > self.weights[term] for term in weights)
         self.weights = self.weights | dict(weights)
@@ -98,6 +110,7 @@ class Attempt:
     def after_step(self) -> None:
         """Move on to the next phase if the step calls for that."""
         stage, transcription = self.stage, self._staging.transcription
+        self._promises.append(abs(stage.last.decrease) * stage.functional.sizes.cost)
         has_ended = self._settling.has_ended(stage, self.weights, self._weights_rose)
         if self.rejection:
             self._learn_from_gap(self.rejection)
@@ -161,13 +174,13 @@ class Attempt:
     def _correct(self, finishing: Finishing) -> None:
         assert self.review
         if finishing.has_failed(self._is_final):
-            self.review = review.by_corrections(self.stage, self.review, finishing.audit, self._settings.stop)
+            self.review = review.by_corrections(self.stage, self.review, finishing.audit(), self._settings.stop)
             self.phase, self.finishing = Phase.SPENT if self._is_final else Phase.COARSE, None
 
     def _learn_from_gap(self, finding: Finding) -> None:
         assert self.review and self.finishing
         self._gaps.append(finding.gap.value if finding.gap.value >= 0 else math.inf)
-        self.review = review.by_gap(self.stage, self.review._replace(audit=self.finishing.audit), finding)
+        self.review = review.by_gap(self.stage, self.review._replace(audit=self.finishing.audit()), finding)
         self._staging = self._staging._replace(smoothing=self._staging.smoothing * _SMOOTHING_LEFT)
         self.finishing = None
         is_spent = finding.excess <= 1 or self._is_final or self._is_futile

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from workbench.collocation.mesh.audit import Audit, audit
+from workbench.arrays import Floats
+from workbench.collocation.mesh.audit import SAMPLES, Audit, audit
 from workbench.collocation.mesh.estimate import margin_cost
+from workbench.collocation.model.transcription import CHECKS
 from workbench.collocation.step.stage import Stage
 from workbench.descent.settings import Stop
 from workbench.simulation.simulate import TOLERANCE
@@ -15,10 +17,12 @@ _MARGIN_COST = 2.0
 _WAIT_FOR_BOUND, _WAIT_FOR_ESTIMATE = 4, 12
 # Along a measured profile, the least damping after each step from the first that falls short, or from the last figure.
 _CALMING, _UNCALMED = (0.1, 100.0, 1e4), 5
+# The corrections have done what they can when the control is refused so often though a step promises so little.
+_MOST_FUTILE, _AT_REST = 4, 1e-8
 
 
 class Finishing:
-    """`audit` is the last measurement, to this `tolerance`, and `next_check` the iteration at which the gap is due.
+    """It measures to this `tolerance`, and `next_check` is the iteration at which the gap is due.
 
     `end_offsets` are added to the corrections of the final states; see `Verifier`.
     """
@@ -26,16 +30,23 @@ class Finishing:
     def __init__(self, stage: Stage, stop: Stop) -> None:
         self._stage, self._stop = stage, stop
         self.tolerance, self.end_offsets = TOLERANCE, np.empty(0)
-        self.audit = self._corrected()
+        self._correct()
         self.next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
-        self._calmed = 0
+        self._calmed = self._futile = 0
+
+    def note_refusal(self, tolerance: float, end_offsets: Floats) -> None:
+        """The true system has not admitted the control."""
+        self.tolerance, self.end_offsets = min(self.tolerance, tolerance), end_offsets
+        self._futile = self._futile + 1 if abs(self._stage.last.decrease) < _AT_REST else 0
 
     def has_failed(self, is_final: bool) -> bool:
         """Correct after a step, and say if the descent is lost, or its margins are too dear to be the last word."""
-        stage, self.audit = self._stage, self._corrected()
+        stage = self._stage
+        self._correct()
         if stage.functional.transcription.profile_rows:
             self._calm()
         is_lost = stage.damping.stuck or stage.iterations >= stage.method.finishing_iterations
+        is_lost |= self._futile >= _MOST_FUTILE
         return is_lost or (not is_final and margin_cost(stage) > _MARGIN_COST * self._stop.cost_error)
 
     def _calm(self) -> None:
@@ -46,12 +57,15 @@ class Finishing:
             damping.proximal = max(damping.proximal, _CALMING[self._calmed - 1])
             self.next_check *= self._calmed < len(_CALMING)
 
-    def _corrected(self) -> Audit:
+    def audit(self, shares: Floats = SAMPLES) -> Audit:
+        functional, path_tolerance = self._stage.functional, self._stop.constraint_error
+        return audit(functional, self._stage.parts, functional.transcription.problem, self.tolerance, path_tolerance, shares)
+
+    def _correct(self) -> None:
         functional = self._stage.functional
-        found = audit(
-            functional, self._stage.parts, functional.transcription.problem, self.tolerance, self._stop.constraint_error
-        )
-        if found.corrections is not functional.corrections:
-            found.corrections.ends[-1, : len(self.end_offsets)] += self.end_offsets
-        self._stage.correct(found.corrections)
-        return found
+        # The piece beside a jump of a limit goes unwatched, so it must be short.
+        fewest = SAMPLES if len(functional.jump_edges) and functional.transcription.jumping_paths else CHECKS
+        corrections = self.audit(fewest if functional.transcription.checks else CHECKS[::3]).corrections
+        if corrections is not functional.corrections:
+            corrections.ends[-1, : len(self.end_offsets)] += self.end_offsets
+        self._stage.correct(corrections)

@@ -39,11 +39,14 @@ class Race:
     def best(self) -> Attempt:
         return min(self._field, key=_standing, default=self.current)
 
-    def retraces(self) -> bool:
-        """Whether a random start has come so near a known minimum that the rest of its descent is foregone."""
+    def is_foregone(self) -> bool:
+        """Whether a random start has come so near a known minimum, or lags so far behind one, that it cannot win."""
         if not self._is_surveying or self._leapt_from or self.current in self._field:
             return False
-        return any(not other.violation and _distance(other, self.current) < _SAME_PATH for other in self._field)
+        minima = [other for other in self._field if not other.violation]
+        if any(_distance(other, self.current) < _SAME_PATH for other in minima):
+            return True
+        return any(other.settled and self.current.cannot_reach(other.value) for other in minima)
 
     def next(self, reviewed: bool) -> bool:
         """Choose what follows when the current attempt pauses or is given up; false if nothing is left to do."""
@@ -82,10 +85,9 @@ class Race:
         return child
 
     def _random_start(self) -> Attempt | None:
-        """Without a cost one admissible control is enough."""
         minima = sum(attempt.settled and not attempt.violation for attempt in self._field)
         wanted = _STARTS_A_MINIMUM * minima or math.inf
-        if not self._staging.transcription.problem.has_cost and not self.best().violation:
+        if not self.best().violation and self._staging.transcription.is_least(self.best().value):
             wanted = 0
         self._is_surveying &= self.starts < min(wanted, self._most_starts)
         if self._is_surveying and (start := next(self._starting_points, None)):

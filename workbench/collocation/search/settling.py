@@ -8,6 +8,8 @@ from workbench.collocation.step.stage import Stage
 
 # The last step promised less than this share of the functional, at a residual below the next.
 _SMALL_DECREASE, _SMALL_RESIDUAL = 2e-4, 0.1
+# Or less than this, at any residual.
+_TINY_DECREASE = 1e-6
 # Or its model was so good that less than this share can be left.
 _LITTLE_LEFT = 2e-5
 # Neither counts if the proximal term held the step back with more than this force.
@@ -57,9 +59,8 @@ def _little_is_left(stage: Stage, weights: Mapping[str, float], is_feasible: boo
     magnitude = max(sum(map(abs, stage.terms(weights).values())) / stage.functional.sizes.cost, _LEAST_MAGNITUDE)
     if not (last and direction.step.converged) or last.damping * last.size > _SMALL_HOLD * max(magnitude, 1.0):
         return False
-    if abs(last.promise) <= _SMALL_DECREASE * magnitude and direction.stationarity <= _SMALL_RESIDUAL * max(
-        magnitude, 1.0
-    ):
+    is_level = direction.stationarity <= _SMALL_RESIDUAL * max(magnitude, 1.0)
+    if abs(last.promise) <= (_SMALL_DECREASE if is_level else _TINY_DECREASE) * magnitude:
         return True
     # The model says nothing of another vertex, or of an edge that moves on.
     is_whole = last.length == 1 and not direction.step.promising_sides and not len(stage.layout.frame.clock.shifts)

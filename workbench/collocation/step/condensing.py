@@ -151,14 +151,16 @@ def _add_square(objective: Floats, charge: float, later: int, earlier: int, diff
 def add_mesh(qp: Programme, frame: Frame, demands: Demands, point: Point, gaps: Floats, increments: Floats) -> None:
     """Fill in the transitions, the charges on the control, the end conditions and the stretch of the arcs."""
     (cells, n), m, width, clock = gaps.shape, frame.ends.shape[2], len(frame.sizes), frame.clock
+    row = np.empty(increments.shape[2])
     for k in range(cells):
         for i in range(n):
+            clear(row)
+            for node in range(2):
+                add(row, 0.5, increments[k, node * n + i])
+                for j in range(n if len(demands.quenching) else 0):
+                    add(row, (1 - 2 * node) * demands.quenching[k, i, j], increments[k, node * n + j])
             qp.transition[k, i, i], qp.transition[k, i, width] = 1.0, gaps[k, i]
-            _add(qp.transition[k, i], 0.5, increments[k, i])
-            _add(qp.transition[k, i], 0.5, increments[k, n + i])
-            for j in range(n if len(demands.quenching) else 0):
-                _add(qp.transition[k, i], demands.quenching[k, i, j], increments[k, j])
-                _add(qp.transition[k, i], -demands.quenching[k, i, j], increments[k, n + j])
+            _add(qp.transition[k, i], 1.0, row)
         for j in range(m):
             left, right, u = frame.ends[k, 0, j], frame.ends[k, 1, j], point.controls[k, 0, j]
             qp.transition[k, n + j, right] = 1.0
