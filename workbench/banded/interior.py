@@ -10,8 +10,8 @@ from workbench.compiled.lanes import LANES, filled, larger, largest, leading, lo
 
 _MOST_ITERATIONS = 100
 # Among thousands of rows, a few would cut every step short. So a step that is blocked before the first share is taken
-# whole, and those rows stop at the second share of their distance. That leaves about the third share unsolved.
-_BLOCKED, _KEPT, _LEFT_BY_STOPS = 0.7, 0.2, 1e-4
+# whole, and those rows stop at the second share of their distance.
+_BLOCKED, _KEPT = 0.7, 0.2
 # Nothing proves that such steps converge, so after this many iterations each one stops at the first row.
 _BOLD_ITERATIONS = 40
 # After this many short steps along which the Hessians curve downwards, the shift grows.
@@ -88,12 +88,13 @@ def minimise(
     tries_narrow: bool,
     barrier: float,
     tolerance: float,
+    least_centring: float,
 ) -> tuple[bool, int, float]:
     """Solve from w = 0, starting at `barrier`. Returns whether it converged, the iterations and the `broad` shift.
 
     `room` has the vectors, the planes, and the factors and the scratch of `factorise`.
     Whenever the Newton system is not convex, the narrow shift grows if a moderate value of it will do, and otherwise
-    the broad one.
+    the broad one. No step aims below the share `least_centring` of the barrier.
     """
     vectors, planes, factors, scratch = room
     w, step, slopes, gradient, inverses = planes[0], planes[1], planes[2], vectors[_GRADIENT], vectors[_INVERSES]
@@ -133,12 +134,12 @@ def minimise(
             pull(rows, target, trust, slopes)
             sweep(stages, factors, inverses, gaps, slopes, step)
             length, change = follow(rows, step)
-            centring = min((1 + change / max(barrier, 1e-300)) ** 3, 1.0)
+            centring = min(max((1 + change / max(barrier, 1e-300)) ** 3, least_centring), 1.0)
             target, trust = max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.3 else length
-        is_bold = length < _BLOCKED and iteration < _BOLD_ITERATIONS
+        is_bold = length < _BLOCKED and iteration < _BOLD_ITERATIONS and barrier > tolerance
         length = 1.0 if is_bold else min(1.0, length * max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5))
         move(rows, length, _KEPT * is_bold)
         _advance(length, stages.states, factors, planes, vectors[COSTATES])
         crawls += length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
-        unsolved = _LEFT_BY_STOPS if is_bold else unsolved * (1 - length)
+        unsolved = 1.0 if is_bold else unsolved * (1 - length)
     return False, _MOST_ITERATIONS, broad

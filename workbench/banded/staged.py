@@ -16,13 +16,16 @@ from workbench.compiled import inlined_kernel, kernel
 _HARD_EQUALITY = 1e9
 # The value of the rows that pad the table.
 _FAR_INSIDE = -1e6
+# To keep to the central path, no step aims below this share of the barrier.
+_CENTRAL = 0.3
 
 
-def solve_staged(qp: Programme, start: SolverStart) -> ProgrammeSolution:
+def solve_staged(qp: Programme, start: SolverStart, is_central: bool = False) -> ProgrammeSolution:
+    """Of many solutions or multipliers, one that `is_central` lies well inside. It takes more iterations."""
     columns, stages, room, most_rows = _pack_variables(qp)
     origins, rows = _pack_rows(qp, start.duals, columns, stages, room[1].shape[2], most_rows)
     converged, iterations, damping = minimise(
-        stages, rows, room, start.damping, True in qp.brittle, start.barrier, start.tolerance
+        stages, rows, room, start.damping, True in qp.brittle, start.barrier, start.tolerance, _CENTRAL * is_central
     )
     found = _unpacked(qp, columns, stages.counts, origins, rows, room[0][COSTATES], room[1][SOLUTION])
     return ProgrammeSolution(*found, damping, converged, iterations)

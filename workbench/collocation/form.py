@@ -146,7 +146,7 @@ class CollocatedForm:
         is_stationary |= not self._problem.has_cost
         if direction.critical and not is_stationary:
             return endings.CRITICAL
-        if not (is_stationary or stage.iterations >= finishing.next_check):
+        if not (is_stationary or finishing.is_due):
             return None
         controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
         if (control := next(filter(verifier.admits, controls), None)) is None:
@@ -154,7 +154,8 @@ class CollocatedForm:
             finishing.note_refusal(simulation.tolerance, verifier.end_offsets)
             is_due = is_stationary and stage.iterations >= _CORRECTIONS and verifier.best is None
             return beyond_holding("so much") if is_due and simulation.is_in_doubt(stop) else None
-        found, finishing.next_check = verifier.examine(control), max(2 * stage.iterations, finishing.next_check)
+        found = verifier.examine(control)
+        finishing.note_gap()
         if found is verifier.best:
             self._best_admissible = self._outcome_of(attempt, control)
         if found.excess <= 1 and not leap_from(attempt, found, self._race.leaps):

@@ -60,8 +60,11 @@ class _Block(NamedTuple):
     roots: Floats  # (stages, nodes, squares, variables + 1)
 
 
-def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leeway: Floats, unit: float) -> Multipliers:
-    """`leeway`, (2, carried), has the limits of the change of each start and of the horizon; `unit` sizes the cost."""
+def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leeway: Floats, unit: float, is_central: bool) -> Multipliers:
+    """`leeway`, (2, carried), has the limits of the change of each start and of the horizon; `unit` sizes the cost.
+
+    Of many equal multipliers, one that `is_central` is the least likely to exceed its kink's slope between the nodes.
+    """
     n, m = path.carried, len(path.lagrangian.controls)
     along = _block(path, freedom, widths[:, None] * WEIGHTS / unit, _MEANS)
     along = _with_openings(path, along)
@@ -69,7 +72,7 @@ def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leewa
     fixed = Freedom(end.jacobian, nothing, np.zeros((1, 1, 0, 0)), np.eye(n, n + len(end.lifted))[None, None])
     at_end = _block(end, fixed, np.full((1, 1), 1 / unit), np.ones((2, 1, 1)))
     qp = _staged(along, at_end, freedom.responses[:, -1], widths / widths.sum(), leeway)
-    solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), _BARRIER, _TOLERANCE))
+    solution = solve_staged(qp, SolverStart(0.0, np.zeros(qp.limits.shape[:2]), _BARRIER, _TOLERANCE), is_central)
     w, masses = solution.w, unit * solution.duals[:, len(qp.sizes) :]
     on_path = _multipliers(path, along, w[1:-1], masses[1:-1] / widths[:, None], _BUMPS, INTERPOLATION)
     on_end = _multipliers(end, at_end, w[-1:], masses[-1:], np.ones((2, 1, 1)), np.ones((1, 1)))

@@ -24,6 +24,8 @@ _MOST_ZOOMS, _SMOOTH = 5, 1e-5
 _MOST_RADIANS = 0.7
 # Intervals times the square of their variables; about a gigabyte.
 _MOST_ENTRIES = 1.5e7
+# The intervals that quartering may add to the first grid, times the square of the states. Later grids make up the rest.
+_ZOOMED_ENTRIES = 5e5
 
 
 def first_course(problem: Problem, control: Control) -> Course | None:
@@ -33,11 +35,12 @@ def first_course(problem: Problem, control: Control) -> Course | None:
     parts = _affordable(
         problem, np.ceil(course.widths * _fastest_lasting_rate(problem, course) / _MOST_RADIANS), math.inf
     )
+    most = parts.sum() + _ZOOMED_ENTRIES / len(problem.states) ** 2
     for _ in range(_MOST_ZOOMS):
         edges = with_edges(course.edges, crossings(problem, course))
         # A crossing explains what is rough about its interval.
         rough = (roughness(problem, course) > _SMOOTH) & (np.diff(edges.searchsorted(course.edges)) == 1)
-        edges = with_edges(edges, divided(course.edges, _affordable(problem, np.maximum(parts, 4 * rough), math.inf)))
+        edges = with_edges(edges, divided(course.edges, np.maximum(parts, _affordable(problem, 1.0 + 3 * rough, most))))
         if len(edges) == len(course.edges) or not (course := course_of(problem, control, edges)):
             break
         parts = np.ones(len(edges) - 1, np.int64)
@@ -75,6 +78,7 @@ def finer(problem: Problem, last: Reckoning, is_near: bool, most: float) -> Floa
     else:
         errors = np.nan_to_num(last.costate_errors) * course.widths / course.edges[-1]
         wanted = np.clip(np.ceil(np.sqrt(errors * len(errors) / RESOLVED)), 1, 8)
+    wanted = np.maximum(wanted, 4 * (roughness(problem, course) > _SMOOTH))
     # A fast costate has its layer before a jump, which is at the end of an interval.
     layered = np.flatnonzero((last.costate_errors > 10 * RESOLVED) & (wanted > 2))[:_MOST_LAYERS]
     layers = course.edges[layered + 1, None] - course.widths[layered, None] / 3.0 ** np.arange(2, 6)

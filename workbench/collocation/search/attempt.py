@@ -37,11 +37,12 @@ _TERMS = ("endpoint", "path", "integral")
 # An attempt has so many meshes. On the first few, a new jump is reason enough for another.
 _MOST_MESHES, _MESHES_FOR_JUMPS = 30, 6
 # An attempt is given up when so many verifications in a row have not cut its least gap to this share.
+# One is enough if the gap is already within what is allowed.
 _FUTILE_CHECKS, _PROGRESS = 3, 0.7
 # What is left of the charge on roughness after a verification has failed, since it may be the cause.
 _SMOOTHING_LEFT = 0.1
 # The pace of a descent is the most that its last few steps promised, and it is granted so many more steps like that.
-_PACED, _STEPS_LEFT = 3, 25
+_PACED, _STEPS_LEFT = 6, 25
 # No random start that came to need more damping than this has been seen to win.
 _STUCK = 1e4
 _OUTLINED_AT = np.linspace(0.0, 1.0, 21)
@@ -183,10 +184,9 @@ class Attempt:
         self.review = review.by_gap(self.stage, self.review._replace(audit=self.finishing.audit()), finding)
         self._staging = self._staging._replace(smoothing=self._staging.smoothing * _SMOOTHING_LEFT)
         self.finishing = None
-        is_spent = finding.excess <= 1 or self._is_final or self._is_futile
+        is_spent = finding.excess <= 1 or self._is_final or self._is_futile(1 if finding.is_solution else _FUTILE_CHECKS)
         self.phase = Phase.SPENT if is_spent else Phase.COARSE
 
-    @property
-    def _is_futile(self) -> bool:
-        earlier, recent = self._gaps[:-_FUTILE_CHECKS], self._gaps[-_FUTILE_CHECKS:]
+    def _is_futile(self, checks: int) -> bool:
+        earlier, recent = self._gaps[:-checks], self._gaps[-checks:]
         return bool(earlier) and not min(recent) < _PROGRESS * min(earlier)

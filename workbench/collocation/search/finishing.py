@@ -22,7 +22,7 @@ _MOST_FUTILE, _AT_REST = 4, 1e-8
 
 
 class Finishing:
-    """It measures to this `tolerance`, and `next_check` is the iteration at which the gap is due.
+    """It measures to this `tolerance`.
 
     `end_offsets` are added to the corrections of the final states; see `Verifier`.
     """
@@ -31,8 +31,17 @@ class Finishing:
         self._stage, self._stop = stage, stop
         self.tolerance, self.end_offsets = TOLERANCE, np.empty(0)
         self._correct()
-        self.next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
-        self._calmed = self._futile = 0
+        self._next_check = _WAIT_FOR_BOUND if stage.functional.transcription.convex else _WAIT_FOR_ESTIMATE
+        self._calmed, self._futile, self._has_asked = 0, 0, False
+
+    @property
+    def is_due(self) -> bool:
+        """Whether to ask for the gap, though the point is not stationary."""
+        is_at_rest = abs(self._stage.last.decrease) < _AT_REST and not self._has_asked
+        return is_at_rest or self._stage.iterations >= self._next_check
+
+    def note_gap(self) -> None:
+        self._has_asked, self._next_check = True, max(2 * self._stage.iterations, self._next_check)
 
     def note_refusal(self, tolerance: float, end_offsets: Floats) -> None:
         """The true system has not admitted the control."""
@@ -55,7 +64,7 @@ class Finishing:
         if self._calmed or damping.length < 1 or self._stage.iterations >= _UNCALMED or not by_rows:
             self._calmed = min(self._calmed + 1, len(_CALMING))
             damping.proximal = max(damping.proximal, _CALMING[self._calmed - 1])
-            self.next_check *= self._calmed < len(_CALMING)
+            self._next_check *= self._calmed < len(_CALMING)
 
     def audit(self, shares: Floats = SAMPLES) -> Audit:
         functional, path_tolerance = self._stage.functional, self._stop.constraint_error
