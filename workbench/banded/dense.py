@@ -2,12 +2,7 @@
 
 from workbench.arrays import Floats
 from workbench.compiled import inlined_kernel, inner_kernel
-from workbench.compiled.lanes import LANES, filled, load, store, total
-
-
-@inlined_kernel
-def padded(count: int) -> int:
-    return (count + LANES - 1) & -LANES
+from workbench.compiled.lanes import LANES, filled, load, padded, store, total
 
 
 @inlined_kernel

@@ -6,11 +6,11 @@ import numpy as np
 
 from workbench.arrays import Floats, Ints
 from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme, ProgrammeSolution, SolverStart
-from workbench.banded.dense import padded
 from workbench.banded.interior import BROAD, CONSTANTS, COSTATES, LINEAR, NARROW, PLANES, SOLUTION, VECTORS, minimise
 from workbench.banded.riccati import Stages
 from workbench.banded.rows import DUAL, ENTRIES, FLOOR, MASS, OFFSET, SIGN, WEIGHT, Rows
 from workbench.compiled import inlined_kernel, kernel
+from workbench.compiled.lanes import padded
 
 # An equality has no interior, so even a hard one has a price.
 _HARD_EQUALITY = 1e9

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.arrays import Floats, Ints
 from workbench.calculus.graph import Node, Op, in_order
 from workbench.compiled import inner_kernel, kernel
+from workbench.compiled.lanes import LANES, load, padded, store
 
 # Points evaluated together: enough to fill the vector units, few enough for the slots to stay in the cache.
 _BLOCK = 128
@@ -137,7 +138,7 @@ def _function(op: int, x: float, y: float) -> float:
 
 @inner_kernel
 def run_block(code: Ints, tables: Floats, slots: Floats, count: int) -> None:
-    """Fill the instructions' rows of `slots`, (slots, block), for its first `count` points."""
+    """Fill the instructions' rows of `slots`, (slots, padded block), for its first `count` points."""
     first = len(slots) - len(code)
     for index in range(len(code)):
         op = code[index, 0]
@@ -148,23 +149,23 @@ def run_block(code: Ints, tables: Floats, slots: Floats, count: int) -> None:
             continue
         y = slots[code[index, 2]]
         if op == _ADD:
-            for k in range(count):
-                out[k] = x[k] + y[k]
+            for k in range(0, count, LANES):
+                store(load(x, k) + load(y, k), out, k)
         elif op == _SUB:
-            for k in range(count):
-                out[k] = x[k] - y[k]
+            for k in range(0, count, LANES):
+                store(load(x, k) - load(y, k), out, k)
         elif op == _MUL:
-            for k in range(count):
-                out[k] = x[k] * y[k]
+            for k in range(0, count, LANES):
+                store(load(x, k) * load(y, k), out, k)
         elif op == _DIV:
-            for k in range(count):
-                out[k] = x[k] / y[k]
+            for k in range(0, count, LANES):
+                store(load(x, k) / load(y, k), out, k)
         elif op == _NEG:
-            for k in range(count):
-                out[k] = -x[k]
+            for k in range(0, count, LANES):
+                store(-load(x, k), out, k)
         elif op == _ABS:
-            for k in range(count):
-                out[k] = abs(x[k])
+            for k in range(0, count, LANES):
+                store(abs(load(x, k)), out, k)
         else:
             for k in range(count):
                 out[k] = _function(op, x[k], y[k])
@@ -196,11 +197,18 @@ def run_point(code: Ints, tables: Floats, slots: Floats) -> None:
 
 @kernel
 def _run(
-    code: Ints, constants: Floats, tables: Floats, outputs: Ints, inputs: int, points: Floats, values: Floats, by_rows: bool
+    code: Ints,
+    constants: Floats,
+    tables: Floats,
+    outputs: Ints,
+    inputs: int,
+    points: Floats,
+    values: Floats,
+    by_rows: bool,
 ) -> None:
     """`points` and `values` are flat, with each point's numbers together if `by_rows`."""
     total = len(values) // max(len(outputs), 1)
-    slots = np.empty((inputs + len(constants) + len(code), min(_BLOCK, total)))
+    slots = np.empty((inputs + len(constants) + len(code), min(_BLOCK, padded(total))))
     for row in range(len(constants)):
         for k in range(slots.shape[1]):
             slots[inputs + row, k] = constants[row]

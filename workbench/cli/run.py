@@ -83,8 +83,10 @@ def _run_once(composer: Composer, config: DictConfig, overrides: Sequence[Overri
 
     settings = resolved(config)
     output, job = output_of(settings, config.hydra.run), job_of(settings, overrides)
+    if job.continuation:
+        raise InputError("continuation=true is for a sweep (-m). To start from one earlier run, set warm_start=FOLDER.")
     plan = job.plan(job.load_problem())
-    provenance = describe(plan.problem, plan.configuration.record, plan.warm_start, {"paper": job.paper, **job.labels})
+    provenance = describe(plan.problem, plan.configuration.record, plan.warm_start, job.marks)
     with explaining():
         context = HydraContext(composer, Callbacks(config))
     folder, began_in = folder_for(plan, output), Path.cwd()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from workbench.cli import NOT_SOLVED, SOLVED
 from workbench.cli.display import columns, descent_progress, figure, upload_hint
+from workbench.compiled.ahead import compile_ahead_when_needed
 from workbench.descent.status import Status
 from workbench.errors import InputError
 from workbench.experiments import signals
@@ -39,6 +40,7 @@ def run_single(plan: Plan, provenance: Provenance, folder: Path, output: Output,
             print(f"{result.problem.name}: {result.status}. {result.message}")
             print(_aligned(_figures(result)), flush=True)
 
+    compile_ahead_when_needed()
     with signals.catching(), ExitStack() as display:
         progress = display.enter_context(descent_progress(plan.problem.name))
         tracker = Tracker(uri, provenance) if output.tracked else None

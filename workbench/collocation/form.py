@@ -42,7 +42,8 @@ class CollocatedForm:
         points = starting_points(self._transcription, settings, warm_start)
         method = Method.of(components)
         starts = 1 if self._transcription.convex or warm_start else method.starts
-        self._race = Race(Staging(self._transcription, method), settings, points, starts)
+        is_rough = warm_start is None or warm_start._path is None
+        self._race = Race(Staging(self._transcription, method, is_rough), settings, points, starts)
         present = {
             "endpoint": not all(end.is_free for end in problem.end),
             "path": problem.path_constraints,

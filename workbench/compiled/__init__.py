@@ -8,9 +8,12 @@ import logging
 import threading
 import time
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
+
+from workbench.compiled.ahead import start_compiling_ahead
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
@@ -47,7 +50,8 @@ class Kernel(Generic[_Arguments, _Value]):
         with _first_call:
             began = time.perf_counter()
             dispatcher = self.dispatcher()
-            dispatcher.compile(tuple(dispatcher.typeof_pyval(argument) for argument in arguments))
+            with _without_loop_vectoriser():
+                dispatcher.compile(tuple(dispatcher.typeof_pyval(argument) for argument in arguments))
             _preparation_seconds += time.perf_counter() - began
             self._ready = True
 
@@ -88,9 +92,16 @@ def inlined_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments,
     return Kernel(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
-def summing_kernel(function: Callable[_Arguments, _Value]) -> Kernel[_Arguments, _Value]:
-    """An inner kernel whose sums may be reordered, so that they use vector instructions."""
-    return Kernel(function, no_cpython_wrapper=True, _nrt=False, fastmath={"reassoc", "contract"})
+@contextmanager
+def _without_loop_vectoriser() -> Iterator[None]:
+    """Most loops are too short to gain by it, and it takes a fifth of the compiler's time. Long ones use `lanes`."""
+    from numba.core import config
+
+    usual, config.LOOP_VECTORIZE = config.LOOP_VECTORIZE, 0
+    try:
+        yield
+    finally:
+        config.LOOP_VECTORIZE = usual
 
 
 @cache
@@ -113,4 +124,5 @@ def _numba() -> Any:
 
 @cache
 def _announce_compilation() -> None:
-    _log.warning("Compiling the kernels, which takes about half a minute. Later runs load them from a cache.")
+    _log.warning("Compiling the kernels, which takes up to half a minute. Later runs load them from a cache.")
+    start_compiling_ahead()

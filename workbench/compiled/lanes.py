@@ -16,6 +16,10 @@ Lanes = NDArray[np.float64]
 REVISION = 1
 
 
+def padded(count: int) -> int:
+    return (count + LANES - 1) & -LANES
+
+
 def load(array: NDArray[np.float64], *index: int) -> Lanes:
     """The numbers from `array[index]` on."""
     return array[index[:-1]][index[-1] : index[-1] + LANES].copy()

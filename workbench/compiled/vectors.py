@@ -77,6 +77,10 @@ def _repeated(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(vector, vector, _INDICES(None))
 
 
+def _padded(builder: Any, count: Any) -> Any:
+    return builder.and_(builder.add(count, count.type(lanes.LANES - 1)), count.type(-lanes.LANES))
+
+
 def _load(builder: Any, address: Any, *index: Any) -> Any:
     return builder.load(builder.bitcast(address(*index), _VECTOR.as_pointer()), align=8)
 
@@ -102,7 +106,9 @@ def _scatter(builder: Any, vector: Any, *where: Any) -> None:
 
 
 def _leading(builder: Any, vector: Any, count: Any) -> Any:
-    kept = builder.icmp_signed("<", _INDICES(list(range(lanes.LANES))), _repeated(builder, builder.trunc(count, _INDEX)))
+    kept = builder.icmp_signed(
+        "<", _INDICES(list(range(lanes.LANES))), _repeated(builder, builder.trunc(count, _INDEX))
+    )
     return builder.select(kept, vector, _VECTOR(None))
 
 
@@ -122,6 +128,11 @@ def _folded(combine: Any, builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INDEX(0))
 
 
+def _magnitudes(builder: Any, vector: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{lanes.LANES}f64"), [vector])
+
+
 def _negated(builder: Any, vector: Any) -> Any:
     return builder.fneg(vector)
 
@@ -130,6 +141,7 @@ _ARRAY, _COUNT, _NUMBER = types.Array, types.Integer, types.Float
 for _axes in (1, 2, 3):
     _define(lanes.load, _load, _LANES, _ARRAY, *[_COUNT] * _axes)
     _define(lanes.store, _store, types.none, _LanesType, _ARRAY, *[_COUNT] * _axes)
+_define(lanes.padded, _padded, types.intp, _COUNT)
 _define(lanes.gather, _gather, _LANES, _ARRAY, _ARRAY, _COUNT)
 _define(lanes.scatter, _scatter, types.none, _LanesType, _ARRAY, _ARRAY, _COUNT)
 _define(lanes.filled, _repeated, _LANES, _NUMBER)
@@ -138,7 +150,7 @@ _define(lanes.larger, _larger, _LANES, _LanesType, _LanesType)
 _define(lanes.largest, partial(_folded, _larger), types.float64, _LanesType)
 _define(lanes.total, partial(_folded, partial(_arithmetic, "fadd")), types.float64, _LanesType)
 _define(operator.neg, _negated, _LANES, _LanesType)
-_define(abs, lambda builder, vector: _larger(builder, vector, _negated(builder, vector)), _LANES, _LanesType)
+_define(abs, _magnitudes, _LANES, _LanesType)
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     for _kinds in ((_LanesType, _LanesType), (_LanesType, _NUMBER), (_NUMBER, _LanesType)):
         for _prefix in ("", "i"):

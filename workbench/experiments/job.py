@@ -72,6 +72,7 @@ class Job:
     options: Mapping[str, Any]
     plugins: Sequence[str] = ()
     labels: Mapping[str, Any] = field(default_factory=dict)
+    continuation: bool = False  # in a sweep, start from the last solution for other parameters
 
     @classmethod
     def of(cls, config: Mapping[str, Any], labels: Sequence[str] = ()) -> "Job":
@@ -80,12 +81,21 @@ class Job:
         own = (options.pop("method", None), options.pop("paper", None))
         plugins = registry().add_files(options.pop("plugins", []))
         added = {key: options.pop(key) for key in labels if key in options}
-        known = [*vars(Settings()), *KINDS, "method", "paper", "sweep", "plugins", *vars(Output())]
+        continuation = options.pop("continuation", False)
+        require(isinstance(continuation, bool), "continuation", continuation, "true or false")
+        known = [*vars(Settings()), *KINDS, "method", "paper", "sweep", "plugins", "continuation", *vars(Output())]
         for key in options.keys() - known:
             nested = [f"{name}.{key}" for name, group in config.items() if isinstance(group, dict) and key in group]
             remedy = f"Did you mean '{nested[0]}'?" if nested else alternatives(key, known)
             raise InputError(f"There is no option '{key}'. {remedy}")
-        return cls(problem if isinstance(problem, dict) else {"name": problem}, *own, options, plugins, added)
+        return cls(
+            problem if isinstance(problem, dict) else {"name": problem}, *own, options, plugins, added, continuation
+        )
+
+    @property
+    def marks(self) -> dict[str, Any]:
+        """What tells this job from another with the same problem and settings."""
+        return {"paper": self.paper, "continuation": self.continuation or None, **self.labels}
 
     def load_problem(self) -> Problem:
         settings = dict(self.problem)

@@ -40,6 +40,8 @@ _WIDTHS = (0.02, 0.1, 0.004)
 _ON_RAMP = 2.5
 # On ramps the cost need only be right to this share.
 _ROUGH = 3e-3
+# A system has strayed from a path if it ends this share of its range away.
+_STRAYED = 0.5
 
 
 class Itinerary:
@@ -70,9 +72,8 @@ class Itinerary:
         return bool(self._verifier.best and self._verifier.best.is_solution)
 
     def _through_modes(self, surfaces: Surfaces, warm_start: Control | None) -> Iterator[Leg]:
-        if warm_start and not (simulation := simulate(self._model, warm_start)).breakdown:
-            for candidate in candidates_of(self._model, warm_start, simulation)[:1]:
-                yield from self._pursued(*candidate)
+        for candidate in _resumed(surfaces, warm_start)[:1] if warm_start else ():
+            yield from self._pursued(*candidate)
         for number, share in enumerate(_WIDTHS):
             if self._is_solved:
                 return
@@ -80,7 +81,7 @@ class Itinerary:
             stop = replace(settings.stop, cost_error=_ROUGH, stationarity=np.inf)
             relay = Lenient(first_phasing(with_ramps(surfaces, widths)), self._verifier)
             yield (leg := self._leg(relay, replace(settings, stop=stop, seed=settings.seed + number), None))
-            for candidate in _proposed(surfaces, leg, _ON_RAMP * widths)[:1]:
+            for candidate in _proposed(surfaces, leg.outcome(0).control, _ON_RAMP * widths)[:1]:
                 yield from self._pursued(*candidate)
 
     def _pursued(self, phasing: Phasing, control: Control | None) -> Iterator[Leg]:
@@ -110,7 +111,16 @@ class Itinerary:
         return next((each for each in others if not self._tried[each.phasing]), None)
 
 
-def _proposed(surfaces: Surfaces, leg: Leg, widths: Floats) -> list[Candidate]:
-    control = leg.outcome(0).control
+def _resumed(surfaces: Surfaces, control: Control) -> list[Candidate]:
+    """With the modes of the true system, unless that is unstable and strays from the path which the control had."""
+    simulation, path = simulate(surfaces.problem, control), control._path
+    if path is not None:
+        miss = np.abs(list(simulation.final_state.values()) - path[-1, 1:])
+        if not (miss <= _STRAYED * np.ptp(path[:, 1:], axis=0) + np.spacing(1.0)).all():
+            return _proposed(surfaces, control, min(_WIDTHS) * np.array(surface_sizes(surfaces)))
+    return [] if simulation.breakdown else candidates_of(surfaces.problem, control, simulation)
+
+
+def _proposed(surfaces: Surfaces, control: Control, widths: Floats) -> list[Candidate]:
     assert control._path is not None
     return in_sequence(surfaces, control, control._path, sequence_on_ramps(surfaces, control, control._path, widths))

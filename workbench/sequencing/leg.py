@@ -49,7 +49,7 @@ class Relay(Verifier):
         if not has_modes and self._true.admits(self.raised(control)):
             self._betrayals = 0
             return True
-        # With modes the plain problem is the quicker to integrate. Its limits on one need not hold, if the true ones do.
+        # With modes the plain problem is quicker to integrate. Its limits on one need not hold, if the true ones do.
         plain, is_offset = simulate(self.problem, control), bool(self.end_offsets.any())
         unmet = plain.unmet(self.demands)
         if plain.breakdown or not (is_offset or all(miss.kind == "path" for miss in unmet)):

@@ -27,7 +27,9 @@ class Journey(NamedTuple):
     changes: list[Change]
 
 
-def follow(problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP) -> Passage:
+def follow(
+    problem: Problem, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP
+) -> Passage:
     """`integrate` for a plain problem: its variables are the states, the running cost and the constrained integrals."""
     system = system_of(problem)
     return integrate(system, pieces, starts, max(tolerance, system.least_tolerance), samples)

@@ -174,7 +174,9 @@ def _march(
             for i in range(width):
                 for power in range(DEGREE):
                     vectors[CURVE + power, i] = 0.0
-            widen(watch, Step(left[piece], right[piece], begin, length, 0.0, 0.0), vectors, seen, samples, extremes[piece])
+            widen(
+                watch, Step(left[piece], right[piece], begin, length, 0.0, 0.0), vectors, seen, samples, extremes[piece]
+            )
         done = 0.0
         for i in range(width):
             ends[piece, i] = vectors[VALUE, i]

@@ -47,7 +47,9 @@ class Passage(NamedTuple):
     was_stiff: bool = False  # whether the implicit method took part
 
 
-def integrate(system: System, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP) -> Passage:
+def integrate(
+    system: System, pieces: Pieces, starts: Floats, tolerance: float, samples: int = SAMPLES_A_STEP
+) -> Passage:
     """Integrate over the pieces, which are split into `len(starts)` equal runs that each begin at their own start.
 
     The local error of a variable is held below `tolerance` times the larger of its size and its furthest distance from

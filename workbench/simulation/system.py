@@ -59,7 +59,9 @@ class System:
         self.tape = record([*self._rates, *switches], self._inputs, pointwise=True)
         # The path constraints, and then their landmarks.
         constraints = [constraint.formula for constraint in problem.path_constraints]
-        self.watch = record([*constraints, *self._landmarks(constraints)], self._inputs + self._control_slopes, pointwise=True)
+        self.watch = record(
+            [*constraints, *self._landmarks(constraints)], self._inputs + self._control_slopes, pointwise=True
+        )
         read = symbols_in(self._rates)
         is_read = [state in read for state in self._inputs[: self.states]]
         noise = np.max(np.spacing(np.abs(problem.start)) / scales.states, where=is_read, initial=0.0)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.banded.dense import clear, padded, solve
+from workbench.banded.dense import clear, solve
 from workbench.compiled import kernel
-from workbench.verification.lobatto import INTEGRATION, INTERPOLATION, NODES, STAGES, WEIGHTS
+from workbench.compiled.lanes import padded
+from workbench.verification.lobatto import INTEGRATION, INTERPOLATION, STAGES, WEIGHTS
 
 _ADJOINT_STAGES = np.ascontiguousarray(STAGES.T * WEIGHTS / WEIGHTS[:, None])
 # The integral of the slopes at the nodes is one order better than the cubic through the values there. It differs from

@@ -60,7 +60,9 @@ class _Block(NamedTuple):
     roots: Floats  # (stages, nodes, squares, variables + 1)
 
 
-def fit(path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leeway: Floats, unit: float, is_central: bool) -> Multipliers:
+def fit(
+    path: Expansion, end: Expansion, freedom: Freedom, widths: Floats, leeway: Floats, unit: float, is_central: bool
+) -> Multipliers:
     """`leeway`, (2, carried), has the limits of the change of each start and of the horizon; `unit` sizes the cost.
 
     Of many equal multipliers, one that `is_central` is the least likely to exceed its kink's slope between the nodes.

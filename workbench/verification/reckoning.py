@@ -47,7 +47,9 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     minimisers = _carried(earlier, earlier.minimisers, course) if earlier and len(widths) <= LARGE_GRID else None
     others = other_values(problem, course, minimisers)
     freedom = freedom_of(problem, course, path, guess, others, unit / horizon)
-    fitted = fit(path, end, freedom, widths, leeway_of(problem, course), unit, is_central=bool(earlier and len(path.lifted)))
+    fitted = fit(
+        path, end, freedom, widths, leeway_of(problem, course), unit, is_central=bool(earlier and len(path.lifted))
+    )
     costates = _costates(course, path, end, freedom, fitted)
     multipliers, count = fitted.path, len(along.states)
     multipliers[..., :count] = costates.at_samples[..., :count] / course.sizes[:count]

@@ -29,7 +29,14 @@ class Audit(NamedTuple):
     bulges: Floats  # (2, cells, paths): how far those lie beyond the values at the checks
 
 
-def audit(functional: Functional, parts: Evaluation, system: Problem, tolerance: float, path_tolerance: float, shares: Floats = SAMPLES) -> Audit:
+def audit(
+    functional: Functional,
+    parts: Evaluation,
+    system: Problem,
+    tolerance: float,
+    path_tolerance: float,
+    shares: Floats = SAMPLES,
+) -> Audit:
     """`system` is the transcription's problem or its model. The `shares` may be fewer, but must include the checks."""
     transcription, point = functional.transcription, parts.point
     cells, count, steps = len(parts.gaps), len(transcription.problem.states), len(shares) - 1

@@ -22,6 +22,8 @@ from workbench.errors import DomainError
 
 # The first proximal term; a convex model needs next to none.
 _FIRST_PROXIMAL, _CONVEX_PROXIMAL = 0.1, 1e-5
+# A warm start has no multipliers, and so no curvature, to keep its first step near.
+_WARM_PROXIMAL = 3.0
 # On a new mesh the solution is about this near, and the proximal term starts within these limits.
 _NEAR, _LEAST_PROXIMAL, _MOST_PROXIMAL = 0.02, 1e-6, 1e-3
 
@@ -37,8 +39,10 @@ class Staging(NamedTuple):
         point, joints = self.with_edges_on_jumps(point, joints)
         formulas = self.transcription.formulas_at(point)
         sample = (known.point, self.transcription.formulas_at(known.point)) if known else (point, formulas)
-        sizes = sizes_along(self.transcription, *sample, "rival" if known else "guess")
-        damping = Damping(_CONVEX_PROXIMAL if self.transcription.convex else _FIRST_PROXIMAL)
+        is_near = not (self.is_rough or known)
+        sizes = sizes_along(self.transcription, *sample, "rival" if known else "solution" if is_near else "guess")
+        proximal = _CONVEX_PROXIMAL if self.transcription.convex else _WARM_PROXIMAL if is_near else _FIRST_PROXIMAL
+        damping = Damping(proximal, _NEAR if is_near else 1.0)
         return self._stage(point, joints, formulas, sizes, damping, None)
 
     def with_edges_on_jumps(self, point: Point, joints: Ints) -> tuple[Point, Ints]:

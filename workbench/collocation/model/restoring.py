@@ -9,12 +9,13 @@ import math
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.banded.dense import padded, solve
+from workbench.banded.dense import solve
 from workbench.collocation.model.equations import linearise
 from workbench.collocation.model.functional import Demands, Functional
 from workbench.collocation.model.point import Point
 from workbench.collocation.model.sites import Places, rise_at
 from workbench.compiled import kernel
+from workbench.compiled.lanes import padded
 
 _MOST_ITERATIONS = 12
 # Newton's method has converged when it changes no state by more than this share of its size.

@@ -183,7 +183,9 @@ def _inputs(point: Point, places: Places) -> Floats:
 
 
 @kernel
-def _scattered(entries: Floats, first: Ints, second: Ints, outputs: int, size: int, curved: int) -> tuple[Floats, Floats]:
+def _scattered(
+    entries: Floats, first: Ints, second: Ints, outputs: int, size: int, curved: int
+) -> tuple[Floats, Floats]:
     """On the border of a domain a slope may be infinite where the value is fine; it then counts as zero."""
     cells, sites = entries.shape[0], entries.shape[1]
     jacobian, hessian = np.zeros((cells, sites, outputs, size)), np.zeros((cells, sites, curved, curved))

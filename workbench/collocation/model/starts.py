@@ -43,7 +43,9 @@ def following(transcription: Transcription, edges: Floats, controls: Floats, fir
     """The true system from `first`, or a straight line where it blows up. `aimed` bends it onto its targets."""
     count, states = len(transcription.problem.states), _straight(transcription, edges, first)
     start = np.insert(first, count, 0.0)[None]
-    passage = follow(transcription.problem, Pieces(edges, controls[:, 0], controls[:, 1]), start, _ROLLOUT_TOLERANCE, samples=0)
+    passage = follow(
+        transcription.problem, Pieces(edges, controls[:, 0], controls[:, 1]), start, _ROLLOUT_TOLERANCE, samples=0
+    )
     rollout = np.vstack([first, np.delete(passage.ends, count, axis=1)])
     reach = _STRAYED * transcription.typical[: transcription.states] if aimed else np.inf
     if (np.abs(rollout - first) < reach).all():

@@ -184,7 +184,9 @@ class Attempt:
         self.review = review.by_gap(self.stage, self.review._replace(audit=self.finishing.audit()), finding)
         self._staging = self._staging._replace(smoothing=self._staging.smoothing * _SMOOTHING_LEFT)
         self.finishing = None
-        is_spent = finding.excess <= 1 or self._is_final or self._is_futile(1 if finding.is_solution else _FUTILE_CHECKS)
+        is_spent = (
+            finding.excess <= 1 or self._is_final or self._is_futile(1 if finding.is_solution else _FUTILE_CHECKS)
+        )
         self.phase = Phase.SPENT if is_spent else Phase.COARSE
 
     def _is_futile(self, checks: int) -> bool:

@@ -68,7 +68,9 @@ class Finishing:
 
     def audit(self, shares: Floats = SAMPLES) -> Audit:
         functional, path_tolerance = self._stage.functional, self._stop.constraint_error
-        return audit(functional, self._stage.parts, functional.transcription.problem, self.tolerance, path_tolerance, shares)
+        return audit(
+            functional, self._stage.parts, functional.transcription.problem, self.tolerance, path_tolerance, shares
+        )
 
     def _correct(self) -> None:
         functional = self._stage.functional

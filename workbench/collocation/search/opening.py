@@ -17,6 +17,7 @@ from workbench.errors import DomainError
 from workbench.problem.control import Control
 from workbench.simulation.time_marks import time_marks
 from workbench.simulation.timed_kinks import timed_kinks
+from workbench.verification.course import with_edges
 
 # Random starts tried in a row before the formulas are taken to have no value anywhere near.
 _MOST_MISSES = 20
@@ -66,6 +67,9 @@ def _mesh_of(transcription: Transcription, settings: Settings, control: Control)
     horizon = transcription.problem.horizon.nearest(float(control.times[-1]))
     times = control.times / control.times[-1] * horizon
     rows = np.unique(times)
+    if control._path is not None:
+        # The rows leave out the edges along which the control was constant.
+        rows = with_edges(rows, control._path[:, 0] / control.times[-1] * horizon)
     edges = split(rows, np.ceil(np.diff(rows) / horizon * settings.mesh.cells - 1e-9).clip(1).astype(np.int64))
     if len(edges) - 1 > transcription.most_cells // 2:
         return _first_mesh(transcription, settings, horizon)

@@ -148,7 +148,9 @@ class Assembly:
         layout, frame, demands, point = self._layout, self._layout.frame, self._functional.demands, self._parts.point
         (cells, width), nodes = frame.live.shape, self._expansions[0]
         self._outputs = outputs
-        self._increments = increments = eliminate(frame, nodes.block, nodes.slopes.jacobian, outputs[0], point.increments)
+        self._increments = increments = eliminate(
+            frame, nodes.block, nodes.slopes.jacobian, outputs[0], point.increments
+        )
         self.qp = Programme(
             np.zeros((cells, width, width + 1)),
             np.zeros((cells, frame.carried, width + 1)),
@@ -176,7 +178,9 @@ class Assembly:
             weights.append(followed[1])
             second_order += followed[2]
         nodes = self._expansions[0]
-        weigh_equations(nodes.block.places, nodes.slopes.jacobian, demands.state_sizes, demands.quenching, adjoint, weights[0])
+        weigh_equations(
+            nodes.block.places, nodes.slopes.jacobian, demands.state_sizes, demands.quenching, adjoint, weights[0]
+        )
 
         leans, doubted, withdrawn = [group.treatment.sides for group in self._expansions], {}, False
         for group, (sites, block, arguments, _, treatment) in enumerate(self._expansions):

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.banded.contracts import HIGH, LOW, PRICE, SHARE, Programme
-from workbench.banded.dense import add, clear, multiply, padded, solve
+from workbench.banded.dense import add, clear, multiply, solve
 from workbench.collocation.model.equations import linearise
 from workbench.collocation.model.functional import Demands
 from workbench.collocation.model.point import Point
@@ -18,6 +18,7 @@ from workbench.collocation.model.sites import Slopes, rise_at
 from workbench.collocation.step.clock import ARC_END, END, HORIZON, START
 from workbench.collocation.step.layout import Block, Frame
 from workbench.compiled import inlined_kernel, inner_kernel, kernel
+from workbench.compiled.lanes import padded
 
 # A small charge on every excess, so that one which nothing else holds down still comes out as zero.
 _EXCESS_CHARGE = 1e-4

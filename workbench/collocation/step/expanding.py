@@ -6,14 +6,15 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.banded.contracts import ProgrammeSolution
-from workbench.banded.dense import padded, solve
+from workbench.banded.dense import solve
 from workbench.collocation.model.equations import linearise
 from workbench.collocation.model.functional import Demands
 from workbench.collocation.model.point import Point
 from workbench.collocation.model.sites import Places, Slopes, rise_at
 from workbench.collocation.step.clock import END
 from workbench.collocation.step.layout import Block, Frame
-from workbench.compiled import kernel, summing_kernel
+from workbench.compiled import inlined_kernel, kernel
+from workbench.compiled.lanes import padded
 
 
 class Adjoint(NamedTuple):
@@ -21,7 +22,7 @@ class Adjoint(NamedTuple):
     slopes: Floats  # (cells, 2·states): those of the sites' terms of the Lagrangian by the increments
 
 
-@summing_kernel
+@inlined_kernel
 def _dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for i in range(len(first)):
@@ -104,7 +105,9 @@ def follow_sites(
 
 
 @kernel
-def weigh_equations(nodes: Places, jacobian: Floats, sizes: Floats, quenching: Floats, adjoint: Adjoint, weights: Floats) -> None:
+def weigh_equations(
+    nodes: Places, jacobian: Floats, sizes: Floats, quenching: Floats, adjoint: Adjoint, weights: Floats
+) -> None:
     """Fill in the rates' `weights`: the multipliers that leave the Lagrangian level in the increments."""
     n = len(sizes)
     given = padded(2 * n)

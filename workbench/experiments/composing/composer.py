@@ -171,7 +171,8 @@ def _is_hydras(override: Override) -> bool:
 
 
 def is_option(key: str) -> bool:
-    return key in (*_GROUPS, "plugins", *(option.name for group in (Settings, Output) for option in fields(group)))
+    settings = (option.name for group in (Settings, Output) for option in fields(group))
+    return key in (*_GROUPS, "plugins", "continuation", *settings)
 
 
 def resolved(config: DictConfig) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from workbench.problem.source import ProblemFile
 def store_options() -> None:
     """Fill Hydra's ConfigStore, with plain data only: it travels to workers that have not loaded any plugin yet."""
     store = ConfigStore.instance()
-    settings = {**asdict(Output()), "plugins": [], **asdict(Settings())}
+    settings = {**asdict(Output()), "plugins": [], "continuation": False, **asdict(Settings())}
     settings["stop"]["gap"] = "???"  # for `settle_gap`
     store.store("workbench_settings", settings, package="_global_")
     for kind in KINDS:

@@ -77,9 +77,8 @@ def members_of(composer: Composer, config: DictConfig, overrides: Sequence[Overr
 
 
 def _provenance(job: Job, problem: Problem) -> Provenance:
-    labels = {"paper": job.paper, **job.labels}
     try:
         plan = job.plan(problem)
     except DeclinedError as error:
-        return describe(problem, job.configuration().record, labels=labels).ended(schema.DECLINED, str(error))
-    return describe(problem, plan.configuration.record, plan.warm_start, labels)
+        return describe(problem, job.configuration().record, labels=job.marks).ended(schema.DECLINED, str(error))
+    return describe(problem, plan.configuration.record, plan.warm_start, job.marks)

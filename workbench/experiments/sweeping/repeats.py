@@ -50,7 +50,7 @@ def _is_timed(jobs: list[_Job], repeats: int) -> bool:
 
 def _time(jobs: list[_Job], repeats: int) -> None:
     rivals = [
-        Rival(m.provenance.name, m.job.plan_again(m.problem, m.provenance.warm_start), outcome.summary["status"])
+        Rival(m.provenance.name, m.job.plan_again(m.problem, outcome.provenance.warm_start), outcome.summary["status"])
         for m, outcome, _ in jobs
     ]
     found = time_in_turn(rivals, repeats, lambda plan: run_until_requested(plan, []))

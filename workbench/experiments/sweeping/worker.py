@@ -9,7 +9,7 @@ import threading
 import time
 import traceback
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from hydra.core.hydra_config import HydraConfig
@@ -19,9 +19,11 @@ from workbench.components.registry import registry
 from workbench.experiments import signals
 from workbench.experiments.composing.composer import JOB_NUMBER
 from workbench.experiments.execution import ending_of, execute
+from workbench.experiments.sweeping import continuation
 from workbench.experiments.sweeping.board import Board, Ticket, repeatedly
 from workbench.experiments.tracking.store import tracking_uri
 from workbench.experiments.tracking.tracker import Tracker
+from workbench.results.control_data import control_as_data
 from workbench.results.result import Result
 
 _log = logging.getLogger("workbench")
@@ -67,10 +69,16 @@ class Worker:
         try:
             registry().add_files(ticket.job.plugins)
             plan = ticket.job.plan_again(self.board.problem(ticket), provenance.warm_start)
+            if start := continuation.start_for(self.board, ticket.job, plan.problem):
+                plan, provenance = (
+                    replace(plan, warm_start=start),
+                    replace(provenance, warm_start=control_as_data(start)),
+                )
             if self.parent and not self.board.store_is_down():
                 tracker = Tracker(self.local_uri or tracking_uri(), provenance, self.parent)
             _level_the_timings()
             ending = execute(plan, provenance, ticket.folder, ticket.output, tracker).result
+            continuation.remember(self.board, ticket.job, ending)
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             if not isinstance(error, KeyboardInterrupt):
                 _log.warning("The job %s has failed:\n%s", provenance.name, traceback.format_exc(limit=-3).rstrip())

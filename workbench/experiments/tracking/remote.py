@@ -14,6 +14,8 @@ from functools import partial
 from logging import getLogger
 from typing import Any
 
+from workbench.compiled.ahead import has_second_core
+
 _SERVICE = "workbench.experiments.tracking.remote_service"
 _started: list["RemoteClerk"] = []
 
@@ -50,8 +52,7 @@ class RemoteClerk:
 
 def start_remote_clerk() -> None:
     """Where there is no second core, its work would be charged to the descent's time, so none is started."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if cores > 1:
+    if has_second_core():
         with suppress(OSError):
             _started.append(RemoteClerk())
 
