@@ -9,9 +9,9 @@ from workbench.compiled import inner_kernel, kernel
 from workbench.compiled.lanes import LANES, filled, larger, largest, leading, load, store, total
 
 _MOST_ITERATIONS = 100
-# Among thousands of rows, a few would cut every step short. So a step that is blocked before the first share is taken
-# whole, and those rows stop at the second share of their distance.
-_BLOCKED, _KEPT = 0.7, 0.2
+# Among thousands of rows, a few would cut every step short. So a step that is blocked before the first share goes on,
+# up to the second figure times as far, and those rows stop at the third share of their distance.
+_BLOCKED, _BOLDEST, _KEPT = 0.7, 1000.0, 0.2
 # Nothing proves that such steps converge, so after this many iterations each one stops at the first row.
 _BOLD_ITERATIONS = 40
 # After this many short steps along which the Hessians curve downwards, the shift grows.
@@ -137,9 +137,9 @@ def minimise(
             centring = min(max((1 + change / max(barrier, 1e-300)) ** 3, least_centring), 1.0)
             target, trust = max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.3 else length
         is_bold = length < _BLOCKED and iteration < _BOLD_ITERATIONS and barrier > tolerance
-        length = 1.0 if is_bold else min(1.0, length * max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5))
+        length = min(1.0, length * (_BOLDEST if is_bold else max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5)))
         move(rows, length, _KEPT * is_bold)
         _advance(length, stages.states, factors, planes, vectors[COSTATES])
-        crawls += length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
+        crawls += not is_bold and length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
         unsolved = 1.0 if is_bold else unsolved * (1 - length)
     return False, _MOST_ITERATIONS, broad

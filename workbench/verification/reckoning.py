@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.problem.model import Problem
+from workbench.simulation.scales import scales_of
 from workbench.verification.costates import Costates, costates_of
 from workbench.verification.course import LARGE_GRID, Course
 from workbench.verification.expansion import Expansion, expand
@@ -21,6 +22,8 @@ from workbench.verification.slack import beyond_tests, slack_of, unused
 
 # The programme measures the cost in this many times the gap that would be enough.
 _UNITS_IN_ENOUGH = 1e4
+# At a cost of zero that would be next to nothing, so it is at least this share of the cheapest term.
+_LEAST_UNIT = 1e-5
 # Makes up for what the quadrature and the search may still miss.
 _SAFETY = 1.02
 
@@ -43,7 +46,7 @@ def reckon(problem: Problem, course: Course, earlier: Reckoning | None, enough: 
     guess = _of_cost(along, course.path.values) if earlier is None else _carried(earlier, earlier.multipliers, course)
     path = expand(along, course.path, course.sizes, guess, convex)
     end = expand(at_end, course.end, course.sizes, _of_cost(at_end, course.end.values), convex)
-    unit, horizon = _UNITS_IN_ENOUGH * enough, course.edges[-1]
+    unit, horizon = max(_UNITS_IN_ENOUGH * enough, _LEAST_UNIT * scales_of(problem).cheapest_term), course.edges[-1]
     minimisers = _carried(earlier, earlier.minimisers, course) if earlier and len(widths) <= LARGE_GRID else None
     others = other_values(problem, course, minimisers)
     freedom = freedom_of(problem, course, path, guess, others, unit / horizon)

@@ -19,7 +19,7 @@ from workbench.verification.gap import Gap, gap_of
 from workbench.verification.shape import shape_of
 
 # Where the gap is only an estimate, it must leave this share of the misses standing.
-_LEFT = 0.5
+_LEFT = 0.8
 
 
 class Shortfall(NamedTuple):

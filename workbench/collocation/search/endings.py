@@ -43,7 +43,9 @@ def exhausted(race: Race, best: Finding | None) -> Ending:
         return solved(race) if best.is_solution else _short_of_gap(attempt, best)
     if attempt.hindrance:
         return attempt.hindrance
-    if race.least_violation > NO_VIOLATION and not attempt.stage.damping.stuck:
+    # A descent that has only run out of iterations shows nothing, unless the verdict can prove it by convexity.
+    has_ended = attempt.settled or attempt.stage.functional.transcription.convex
+    if race.least_violation > NO_VIOLATION and has_ended and not attempt.stage.damping.stuck:
         tried = f", from any of {race.starts} starts" if race.starts > 1 else ""
         return Ending(Status.INFEASIBLE, f"The violation of the constraints cannot be reduced further{tried}.")
     return Ending(Status.STALLED, "The descent makes no progress at a point that fails the stopping test.")

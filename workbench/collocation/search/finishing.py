@@ -37,7 +37,7 @@ class Finishing:
     @property
     def is_due(self) -> bool:
         """Whether to ask for the gap, though the point is not stationary."""
-        is_at_rest = abs(self._stage.last.decrease) < _AT_REST and not self._has_asked
+        is_at_rest = abs(self._stage.last.decrease) < _AT_REST and self._stage.iterations > 1 and not self._has_asked
         return is_at_rest or self._stage.iterations >= self._next_check
 
     def note_gap(self) -> None:
