@@ -78,6 +78,12 @@ def faults_of(entry: Entry, result: Result, judge: Judge | None) -> tuple[float,
     return score["cost"], tolerances.breaches(score) + wrong_cost
 
 
+def verdict_on(entry: Entry, result: Result) -> str:
+    """`yes` if the workbench's own figures for a result are accepted, and otherwise why not."""
+    faults = faults_of(entry, result, None)[1] if str(result.status) == "solved" else [str(result.status)]
+    return f"no: {'; '.join(faults)}" if faults else "yes"
+
+
 def _as_reported(result: Result) -> dict[str, float]:
     return {name: getattr(result, name, 0.0) for name in ("cost", *tolerances.ERRORS)}
 

@@ -137,9 +137,13 @@ def minimise(
             centring = min(max((1 + change / max(barrier, 1e-300)) ** 3, least_centring), 1.0)
             target, trust = max(centring * barrier, 0.1 * tolerance), 1.0 if length > 0.3 else length
         is_bold = length < _BLOCKED and iteration < _BOLD_ITERATIONS and barrier > tolerance
-        length = min(1.0, length * (_BOLDEST if is_bold else max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5)))
+        length = min(
+            1.0, length * (_BOLDEST if is_bold else max(0.99, 1 - 0.01 * math.sqrt(math.sqrt(barrier)) - 1e-5))
+        )
         move(rows, length, _KEPT * is_bold)
         _advance(length, stages.states, factors, planes, vectors[COSTATES])
-        crawls += not is_bold and length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
+        crawls += (
+            not is_bold and length < 0.5 and unsolved < 0.01 and _gradient(stages, vectors, broad, narrow, step) < 0
+        )
         unsolved = 1.0 if is_bold else unsolved * (1 - length)
     return False, _MOST_ITERATIONS, broad

@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.peer.plain.choice import Choice, read_choices
 from benchmarks.peer.plain.search import Run, Search, run_peer
 from benchmarks.peer.summary import summarise
-from benchmarks.problem_sets import Entry, faults_of, solve_or_stop
+from benchmarks.problem_sets import Entry, solve_or_stop, verdict_on
 from benchmarks.timing import Clock, medians_in_turn, print_header, print_row
 from workbench import Result, load_problem
 from workbench.simulation.simulate import simulate
@@ -38,20 +38,18 @@ def compare_folder(entries: Sequence[Entry], repeats: int, clock: Clock) -> None
 
 def _compare(entry: Entry, choice: Choice | None, repeats: int, clock: Clock) -> tuple[float, bool, bool]:
     """Prints a row. Returns peer / ours, and whether each is accepted. The runs that are judged are the warm-up."""
-    result = _solve(entry)
-    faults = faults_of(entry, result, None)[1] if str(result.status) == "solved" else [str(result.status)]
-    verdict = f"no: {'; '.join(faults)}" if faults else "yes"
+    verdict = verdict_on(entry, _solve(entry))
     if choice is None:
         (ours,) = medians_in_turn([partial(_solve, entry)], repeats, clock)
         print_row([entry.name, f"{1e3 * ours:.1f}", "", "", verdict, "no", "", "none found"])
-        return math.nan, not faults, False
+        return math.nan, verdict == "yes", False
     peer = partial(run_peer, entry, choice, _MOST_SECONDS)
     run = peer()
     ours, theirs = medians_in_turn([partial(_solve, entry), peer], repeats, clock)
     figures = [f"{1e3 * ours:.1f}", f"{1e3 * theirs:.1f}", f"{theirs / ours:.2f}"]
     peer_verdict = "yes" if run.is_accepted else f"no: {run.answer.status} at {run.answer.cost:.9g}"
     print_row([entry.name, *figures, verdict, peer_verdict, _misses(entry, run), choice])
-    return theirs / ours, not faults, run.is_accepted
+    return theirs / ours, verdict == "yes", run.is_accepted
 
 
 def _solve(entry: Entry) -> Result:

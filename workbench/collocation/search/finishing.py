@@ -17,8 +17,10 @@ _MARGIN_COST = 2.0
 _WAIT_FOR_BOUND, _WAIT_FOR_ESTIMATE = 4, 12
 # Along a measured profile, the least damping after each step from the first that falls short, or from the last figure.
 _CALMING, _UNCALMED = (0.1, 100.0, 1e4), 5
-# The corrections have done what they can when the control is refused so often though a step promises so little.
-_MOST_FUTILE, _AT_REST = 4, 1e-8
+# The corrections have done what they can when the control is refused so often though the steps are so short.
+_MOST_FUTILE, _NO_STEP = 4, 1e-7
+# The gap is asked at once when a step promises less than this share of the cost.
+_NO_PROMISE = 1e-8
 
 
 class Finishing:
@@ -37,8 +39,8 @@ class Finishing:
     @property
     def is_due(self) -> bool:
         """Whether to ask for the gap, though the point is not stationary."""
-        is_at_rest = abs(self._stage.last.decrease) < _AT_REST and self._stage.iterations > 1 and not self._has_asked
-        return is_at_rest or self._stage.iterations >= self._next_check
+        is_level = abs(self._stage.last.decrease) < _NO_PROMISE and self._stage.iterations > 1
+        return (is_level and not self._has_asked) or self._stage.iterations >= self._next_check
 
     def note_gap(self) -> None:
         self._has_asked, self._next_check = True, max(2 * self._stage.iterations, self._next_check)
@@ -46,7 +48,7 @@ class Finishing:
     def note_refusal(self, tolerance: float, end_offsets: Floats) -> None:
         """The true system has not admitted the control."""
         self.tolerance, self.end_offsets = min(self.tolerance, tolerance), end_offsets
-        self._futile = self._futile + 1 if abs(self._stage.last.decrease) < _AT_REST else 0
+        self._futile = self._futile + 1 if self._stage.last.step.size < _NO_STEP else 0
 
     def has_failed(self, is_final: bool) -> bool:
         """Correct after a step, and say if the descent is lost, or its margins are too dear to be the last word."""

@@ -123,7 +123,9 @@ class Race:
 
     def _attempt(self, start: tuple[Point, Ints], staging: Staging) -> Attempt:
         best = self.best()
-        return Attempt(staging, self._settings, start, None if best.violation else best.stage.parts)
+        return Attempt(
+            staging, self._settings, start, best.stage.parts if best.settled and not best.violation else None
+        )
 
 
 def _standing(attempt: Attempt) -> tuple[float, float]:

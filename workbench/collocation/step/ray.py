@@ -14,8 +14,8 @@ from workbench.collocation.step.view import Step, barrier_for
 _ANCHORING, _MOST_CORRECTIONS = 3.0, 2
 # It is expected to be this share of the step.
 _CORRECTION_SHARE = 0.3
-# A step of so many sizes must yield this share of its promise. Otherwise it gains by chance, as an angle that spins.
-_FAR, _FORESEEN = 10.0, 0.9
+# A step of so many sizes that opens gaps of a size in the dynamics gains only by chance, as an angle that spins.
+_FAR = 5.0
 # Poor trials are restored until that has failed so often in a row.
 RESTORATIONS = 4
 
@@ -47,7 +47,7 @@ class Way:
             value = self._value_of(parts) if parts.point.widths.min() > 0 else math.inf
             if length == 1:
                 self._unrestored, value = parts, value - self._rounding
-            if length * self._step.size > _FAR and self._is_poor(value, length, _FORESEEN):
+            if length * self._step.size > _FAR and parts.defect > self._step.model.parts.defect + 1:
                 value = math.inf
             elif self._bend is None and self._is_poor(value, length):
                 value, parts = self._restored(value, parts)
@@ -74,8 +74,8 @@ class Way:
                 self._trials, self._bend = {1.0: best}, best_bend
                 return
 
-    def _is_poor(self, value: float, length: float, share: float = POOR) -> bool:
-        return self._promise > self._rounding and not value <= self.start - share * length * self._promise
+    def _is_poor(self, value: float, length: float) -> bool:
+        return self._promise > self._rounding and not value <= self.start - POOR * length * self._promise
 
     def _point_at(self, length: float) -> Point:
         point = self._origin.moved(self._step.solved.change, length)
