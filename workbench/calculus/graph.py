@@ -46,6 +46,8 @@ class Op(IntEnum):
 
 
 KINKS = frozenset({Op.ABS, Op.MIN, Op.MAX})
+# An attribute of an enumeration is slow to read, and these are read for every node.
+_CONSTANT, _ADD, _SUB, _MUL = Op.CONSTANT, Op.ADD, Op.SUB, Op.MUL
 
 _ON_NUMBERS: dict[Op, Callable[..., float]] = {
     Op.ADD: operator.add,
@@ -86,22 +88,22 @@ class Node:
         self.op, self.args, self.payload = op, args, payload
 
     def __add__(self, other: Node | float) -> Node:
-        return apply(Op.ADD, self, as_node(other))
+        return apply(_ADD, self, as_node(other))
 
     def __radd__(self, other: float) -> Node:
-        return apply(Op.ADD, constant(other), self)
+        return apply(_ADD, constant(other), self)
 
     def __sub__(self, other: Node | float) -> Node:
-        return apply(Op.SUB, self, as_node(other))
+        return apply(_SUB, self, as_node(other))
 
     def __rsub__(self, other: float) -> Node:
-        return apply(Op.SUB, constant(other), self)
+        return apply(_SUB, constant(other), self)
 
     def __mul__(self, other: Node | float) -> Node:
-        return apply(Op.MUL, self, as_node(other))
+        return apply(_MUL, self, as_node(other))
 
     def __rmul__(self, other: float) -> Node:
-        return apply(Op.MUL, constant(other), self)
+        return apply(_MUL, constant(other), self)
 
     def __truediv__(self, other: Node | float) -> Node:
         return apply(Op.DIV, self, as_node(other))
@@ -129,7 +131,7 @@ _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
 
 
 def _intern(op: Op, args: tuple[Node, ...], payload: Any = None) -> Node:
-    key = (op, payload, *map(id, args))
+    key = (op, id(args[0]), id(args[-1]), payload) if args else (op, payload)
     node = _nodes.get(key)
     if node is None:
         node = _nodes[key] = Node(op, args, payload)
@@ -161,7 +163,7 @@ ZERO, ONE, MINUS_ONE = constant(0), constant(1), constant(-1)
 def apply(op: Op, *args: Node) -> Node:
     """The node `op(*args)`. Constants are folded, to NaN where the result is no real number or overflows."""
     first, last = args[0], args[-1]
-    if first.op is Op.CONSTANT and last.op is Op.CONSTANT:
+    if first.op is _CONSTANT and last.op is _CONSTANT:
         try:
             return constant(_ON_NUMBERS[op](*(arg.payload for arg in args)))
         except (ArithmeticError, ValueError):
@@ -170,7 +172,7 @@ def apply(op: Op, *args: Node) -> Node:
 
 
 def _simplified(op: Op, first: Node, last: Node) -> Node | None:
-    if op is Op.MUL:
+    if op is _MUL:
         for factor, other in ((first, last), (last, first)):
             if factor is ZERO:
                 return ZERO
@@ -178,7 +180,7 @@ def _simplified(op: Op, first: Node, last: Node) -> Node | None:
                 return other
             if factor is MINUS_ONE:
                 return -other
-    elif op is Op.ADD or op is Op.SUB:
+    elif op is _ADD or op is _SUB:
         if last is ZERO:
             return first
         if first is ZERO:
@@ -203,11 +205,12 @@ def in_order(roots: Iterable[Node]) -> list[Node]:
     done: dict[Node, None] = {}
     pending = list(roots)[::-1]
     while pending:
-        node = pending[-1]
-        for arg in node.args:
+        for arg in pending[-1].args:
             if arg not in done:
-                pending.append(arg)
-                break
+                if arg.args:
+                    pending.append(arg)
+                    break
+                done[arg] = None
         else:
             done[pending.pop()] = None
     return list(done)

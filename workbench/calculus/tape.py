@@ -43,8 +43,9 @@ class Tape(NamedTuple):
 
     def by_rows(self, points: Floats) -> Floats:
         """The same with the inputs, and then the outputs, along the last axis of an array of any shape."""
-        assert points.shape[-1] == self.inputs or not len(self.outputs)
-        values = np.empty((*points.shape[:-1], len(self.outputs)))
+        *shape, inputs = points.shape
+        assert inputs == self.inputs or not len(self.outputs)
+        values = np.empty((*shape, len(self.outputs)))
         _run(*self, points.ravel(), values.ravel(), True)
         return values
 
@@ -55,7 +56,7 @@ def record(outputs: Sequence[Node], inputs: Sequence[Node], pointwise: bool = Fa
     One that is to run `pointwise` has its instructions by depth, so that the processor need not wait for each result.
     """
     order = in_order(outputs)
-    constants = [node for node in order if node.op is Op.CONSTANT]
+    constants = [node for node in order if not node.args and node.op is Op.CONSTANT]
     operations = [node for node in order if node.args]
     if pointwise:
         depths: dict[Node, int] = {}
@@ -63,17 +64,17 @@ def record(outputs: Sequence[Node], inputs: Sequence[Node], pointwise: bool = Fa
             depths[node] = 1 + max(depths.get(node.args[0], 0), depths.get(node.args[-1], 0))
         operations.sort(key=lambda node: (depths[node], node.op))
     slot = {node: index for index, node in enumerate([*inputs, *constants, *operations])}
-    code: list[tuple[int, int, int]] = []
+    code: list[int] = []
     tables: list[float] = []
     for node in operations:
-        first, last = node.args[0], node.args[-1]
-        if node.op is Op.LOOKUP:
-            code.append((node.op, slot[first], len(tables)))
-            tables += [len(node.payload.breaks), *node.payload.breaks, *node.payload.values]
-        elif node.op is Op.POW and last.payload == 2:
-            code.append((Op.MUL, slot[first], slot[first]))
+        op, first, last = int(node.op), node.args[0], node.args[-1]
+        if op == _LOOKUP:
+            code += op, slot[first], len(tables)
+            tables += [len(node.payload.breaks), *node.payload.breaks.tolist(), *node.payload.values.tolist()]
+        elif op == _POW and last.payload == 2:
+            code += _MUL, slot[first], slot[first]
         else:
-            code.append((node.op, slot[first], slot[last]))
+            code += op, slot[first], slot[last]
     return Tape(
         np.array(code, np.int64).reshape(-1, 3),
         np.array([node.payload for node in constants], float),

@@ -22,7 +22,7 @@ from workbench.descent.settings import Settings
 from workbench.descent.status import Ending
 from workbench.problem.control import Control
 from workbench.simulation.simulate import simulate
-from workbench.verification.verifier import Verifier
+from workbench.verification.verifier import Verifier, is_same
 
 # A step that promises less than this share of an error, or of the gap, will not mend it.
 _NO_HELP = 0.01
@@ -149,9 +149,10 @@ class CollocatedForm:
             return endings.CRITICAL
         if not (is_stationary or finishing.is_due):
             return None
-        controls = (control_of(stage.functional, stage.parts.point, snapped) for snapped in (True, False))
+        snapped, exact = (control_of(stage.functional, stage.parts.point, snaps) for snaps in (True, False))
+        controls = [snapped] if is_same(snapped, exact) else [snapped, exact]
         if (control := next(filter(verifier.admits, controls), None)) is None:
-            simulation = simulate(self._problem, self.control())
+            simulation = simulate(self._problem, controls[-1])
             finishing.note_refusal(simulation.tolerance, verifier.end_offsets)
             is_due = is_stationary and stage.iterations >= _CORRECTIONS and verifier.best is None
             return beyond_holding("so much") if is_due and simulation.is_in_doubt(stop) else None

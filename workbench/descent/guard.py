@@ -1,5 +1,6 @@
 """Calls into components, so that a fault in one ends the run with its name."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -31,6 +32,6 @@ def checked_array(value: object, shape: tuple[int, ...]) -> Floats:
     array = np.asarray(value, float)
     if array.shape != shape:
         raise BrokenContractError(f"returned the shape {array.shape} where {shape} is due")
-    if not np.isfinite(array).all():
+    if not math.isfinite(array.sum()) and not np.isfinite(array).all():  # The sum is quicker, but may overflow.
         raise BrokenContractError("returned NaN or an infinite value")
     return array

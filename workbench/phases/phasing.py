@@ -95,11 +95,13 @@ def _retimed(control: Control, sources: Floats, targets: Floats) -> tuple[Floats
     kept = np.flatnonzero(np.diff(targets) > _NO_TIME * targets[-1])
     begins, ends = sources[kept], sources[kept + 1]
     firsts, lasts = control.times.searchsorted(begins + hair, "right"), control.times.searchsorted(ends - hair)
-    openings, closings = control(begins + hair), control(np.where(ends - begins > 2 * hair, ends - hair, begins + hair))
+    at_ends = control(np.array([begins + hair, np.where(ends - begins > 2 * hair, ends - hair, begins + hair)]))
     # Each stretch ends where the next begins, also past a phase of no length.
-    edges, times, values = np.concatenate([[0.0], targets[kept[1:]], targets[-1:]]), [], []
-    for k, rows in enumerate(map(slice, firsts, lasts)):
-        inner = np.interp(control.times[rows], [begins[k], ends[k]], edges[k : k + 2])
-        times += [edges[k : k + 1], inner, edges[k + 1 : k + 2]]
-        values += [openings[k : k + 1], control.values[rows], closings[k : k + 1]]
-    return np.concatenate(times), np.vstack(values).clip(control.values.min(axis=0), control.values.max(axis=0))
+    edges, counts = np.concatenate([[0.0], targets[kept[1:]], targets[-1:]]), np.maximum(lasts - firsts, 0) + 2
+    owners, closings = np.arange(len(kept)).repeat(counts), counts.cumsum() - 1
+    openings = closings + 1 - counts
+    rows = (np.arange(len(owners)) + (firsts - openings - 1)[owners]).clip(0, len(control.times) - 1)
+    shares = (control.times[rows] - begins[owners]) / np.maximum(ends - begins, hair)[owners]
+    times, values = edges[owners] + shares * (edges[1:] - edges[:-1])[owners], control.values[rows]
+    times[openings], times[closings], (values[openings], values[closings]) = edges[:-1], edges[1:], at_ends
+    return np.minimum(times, edges[owners + 1]), values.clip(control.values.min(axis=0), control.values.max(axis=0))

@@ -6,7 +6,7 @@ not with the origin, the width of a bound that is never reached, or a constant i
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class _Probe:
         self.running, self.final = (
             record([factor * term for term, factor in part.items()], inputs) for part in (running, final)
         )
-        self.rates, self.response = record(rates, inputs), Response(rates[:count], inputs)
+        self.rates, self._dynamics, self._inputs = record(rates, inputs), rates[:count], inputs
         self.paths = record([constraint.formula for constraint in problem.path_constraints], inputs)
         self.allowed = np.reshape([constraint.allowed for constraint in problem.path_constraints], (-1, 2)).T
         self.horizon = starting_horizon(problem)
@@ -119,6 +119,10 @@ class _Probe:
         # Ranked by name, so that the order of the states changes nothing.
         rank = np.argsort(np.argsort([*problem.states, *problem.controls]))
         self._pattern = np.sin(np.outer(rank + 2.0, np.arange(1, _SAMPLES + 1) ** 2))
+
+    @cached_property
+    def response(self) -> Response:
+        return Response(self._dynamics, self._inputs)
 
     def around(self, sizes: Floats) -> Floats:
         """Inputs over the horizon, between the start and the end; a state with nowhere to go varies by its size."""

@@ -12,6 +12,7 @@ from workbench.calculus.breaks import jumps_in
 from workbench.calculus.tape import record
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
+from workbench.simulation.extremes import SAMPLES_A_STEP
 from workbench.simulation.filippov.events import ENDLESS, NO_MODE, Change
 from workbench.simulation.filippov.surfaces import surfaces_of
 from workbench.simulation.journey import moments_of, nearest_edges, travel
@@ -95,14 +96,19 @@ def simulate(problem: Problem, control: Control) -> Simulation:
     return usual if finest.breakdown else finest
 
 
-def _simulated(problem: Problem, control: Control, tolerance: float) -> Simulation:
+def simulate_unchecked(problem: Problem, control: Control) -> Simulation:
+    """The cost and the path of a plain problem, in half the time. It has no `misses`, whatever the control does."""
+    return _simulated(problem, control, TOLERANCE, is_checked=False)
+
+
+def _simulated(problem: Problem, control: Control, tolerance: float, is_checked: bool = True) -> Simulation:
     horizon, states = float(control.times[-1]), len(problem.states)
     moments = np.concatenate(moments_of(problem, horizon))
     whole = _pieces(control, np.union1d(cuts_in_time(problem, horizon), moments[(moments > 0) & (moments < horizon)]))
     parts = math.ceil(_TRAJECTORY_POINTS / len(whole.left))
-    pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints else parts)
+    pieces = _subdivided(whole, 8 * math.ceil(parts / 8) if problem.path_constraints and is_checked else parts)
     start = np.array([[*start_of(problem, control), *[0.0] * (1 + len(problem.integral_constraints))]])
-    passage, after, changes = travel(problem, pieces, start, tolerance)
+    passage, after, changes = travel(problem, pieces, start, tolerance, SAMPLES_A_STEP * is_checked)
     trajectory, reached = np.vstack([start, passage.ends]), 1 + int(np.isfinite(passage.ends[:, 0]).sum())
     last = after.get(len(passage.ends), trajectory[-1])
     misses: tuple[Miss, ...] = ()
@@ -117,7 +123,7 @@ def _simulated(problem: Problem, control: Control, tolerance: float) -> Simulati
         )
         if not math.isfinite(cost):
             breakdown = "The final cost has no finite value at the end point of the true system."
-        misses = _misses(problem, whole, pieces, passage, trajectory, tolerance)
+        misses = _misses(problem, whole, pieces, passage, trajectory, tolerance) if is_checked else ()
     # A jump repeats its time.
     rows, later = [edge + 1 for edge in after], np.reshape(list(after.values()), (-1, len(last)))
     times = np.insert(pieces.times[:reached], rows, pieces.times[list(after)])

@@ -16,7 +16,7 @@ from workbench.phases.sequences import Candidate, candidates_of, true_sequences
 from workbench.problem.control import Control
 from workbench.problem.model import Problem
 from workbench.simulation.filippov.surfaces import surfaces_of
-from workbench.simulation.simulate import Simulation, simulate
+from workbench.simulation.simulate import Simulation, simulate, simulate_unchecked
 from workbench.verification.allowance import allowance
 from workbench.verification.gap import MARGIN, Gap, gap_of
 from workbench.verification.pauses import best_pause, with_pause
@@ -60,7 +60,7 @@ def _by_views(
 ) -> tuple[Gap, float, list[View]]:
     views, allowed = [], math.inf
     for candidate in candidates_of(problem, control, simulation):
-        plain, own = candidate.phasing.problem, simulate(candidate.phasing.problem, candidate.control)
+        plain, own = candidate.phasing.problem, simulate_unchecked(candidate.phasing.problem, candidate.control)
         if own.breakdown:
             return Gap(math.nan), 0.0, []
         allowed = min(allowed, allowance(plain, candidate.control, own, share))

@@ -55,7 +55,7 @@ def cost_size(transcription: Transcription, outputs: list[Floats], kind: Kind) -
 def outgrown(transcription: Transcription, sizes: Sizes, parts: Evaluation) -> bool:
     """Whether the iterate or its cost has become so large that the sizes no longer describe it."""
     beyond = _extents(parts.point) > _OUTGROWN * np.concatenate([sizes.states, sizes.controls])
-    beyond[len(sizes.states) :] &= np.diff(transcription.bounds, axis=0)[0] > sizes.controls
+    beyond[len(sizes.states) :] &= transcription.bounds[1] - transcription.bounds[0] > sizes.controls
     beyond[: len(sizes.states)] |= np.abs(parts.point.states[0] - transcription.start) > _OUTGROWN * sizes.states
     costly = cost_size(transcription, parts.outputs, "solution") > _OUTGROWN * sizes.cost
     return bool(parts.point.edges[-1] > _OUTGROWN * sizes.time or beyond.any() or costly)

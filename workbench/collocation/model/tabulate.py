@@ -17,9 +17,9 @@ _NO_JUMP = 1e-13
 def control_of(functional: Functional, point: Point, snapped: bool = True) -> Control:
     transcription = functional.transcription
     times, values, count = _rows(point, transcription.bounds, functional.sizes.controls, _SNAP * snapped)
-    problem, first = transcription.problem, np.clip(point.states[0], *transcription.start_limits).tolist()
+    problem, first = transcription.problem, point.states[0].clip(*transcription.start_limits).tolist()
     start = {state: value for state, value in zip(problem.states, first, strict=False) if state in problem._open_start}
-    path = np.column_stack([point.edges, point.states[:, : len(problem.states)]])
+    path = np.concatenate([point.edges[:, None], point.states[:, : len(problem.states)]], axis=1)
     return Control(problem.controls, times[:count], values[:count], {}, start, path)
 
 

@@ -21,6 +21,8 @@ _CALMING, _UNCALMED = (0.1, 100.0, 1e4), 5
 _MOST_FUTILE, _NO_STEP = 4, 1e-7
 # The gap is asked at once when a step promises less than this share of the cost.
 _NO_PROMISE = 1e-8
+# While the corrections leave larger gaps in the dynamics, the true system would refuse the control anyway.
+_UNSETTLED = 1e-5
 
 
 class Finishing:
@@ -40,7 +42,8 @@ class Finishing:
     def is_due(self) -> bool:
         """Whether to ask for the gap, though the point is not stationary."""
         is_level = abs(self._stage.last.decrease) < _NO_PROMISE and self._stage.iterations > 1
-        return (is_level and not self._has_asked) or self._stage.iterations >= self._next_check
+        is_late = self._stage.iterations >= self._next_check and self._stage.parts.defect < _UNSETTLED
+        return (is_level and not self._has_asked) or is_late
 
     def note_gap(self) -> None:
         self._has_asked, self._next_check = True, max(2 * self._stage.iterations, self._next_check)

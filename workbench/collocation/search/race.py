@@ -19,7 +19,7 @@ from workbench.descent.settings import Settings
 # Every local minimum that turns up suggests more of them, and buys this many starts.
 _STARTS_A_MINIMUM = 3
 # Trajectories this close, relative to their sizes, lead to the same minimum; so do costs and violations this close.
-_SAME_PATH, _SAME_COST, _SAME_VIOLATION = 0.05, 1e-5, 0.01
+_SAME_PATH, _SAME_COST, _SAME_VIOLATION = 0.05, 1e-4, 0.01
 
 
 class Race:

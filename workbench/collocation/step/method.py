@@ -42,9 +42,7 @@ class Method(NamedTuple):
             shapes = (stages, width), (stages, states), start.duals.shape
             # Nothing is read off a programme that was not solved, but for how far from stationary the point is.
             arrays = found[:3] if found.converged else map(np.nan_to_num, found[:3])
-            w, costates, duals = (
-                np.require(checked_array(*pair), float, ["C", "W"]) for pair in zip(arrays, shapes, strict=True)
-            )
+            w, costates, duals = (np.array(array, order="C") for array in map(checked_array, arrays, shapes))
             if not start.damping <= found.damping < np.inf:
                 raise BrokenContractError(f"returned the damping {found.damping} where {start.damping} or more is due")
             return ProgrammeSolution(

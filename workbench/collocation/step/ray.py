@@ -15,7 +15,7 @@ _ANCHORING, _MOST_CORRECTIONS = 3.0, 2
 # It is expected to be this share of the step.
 _CORRECTION_SHARE = 0.3
 # A step of so many sizes that opens gaps of a size in the dynamics gains only by chance, as an angle that spins.
-_FAR = 5.0
+_FAR = 10.0
 # Poor trials are restored until that has failed so often in a row.
 RESTORATIONS = 4
 
