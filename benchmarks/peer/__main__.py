@@ -1,8 +1,8 @@
-"""From a problem file to an accepted control, beside CasADi: `python -m benchmarks.peer [library | rods | PROBLEM | FOLDER ...]`.
+"""From a problem file to an accepted control, beside CasADi: `python -m benchmarks.peer [SOURCE ...]`.
 
 A problem of the library meets a peer that is tuned for it with hindsight; `library` means all of them. `rods` are
 two heated rods of many states, which meet Radau collocation with IPOPT. A folder of problem files with an expected.csv
-meets plain collocation with IPOPT, on the coarsest mesh that is accepted, or else the scripts that --scripts has for it.
+meets plain collocation with IPOPT on the coarsest mesh that is accepted, or else its scripts in --scripts.
 """
 
 import argparse

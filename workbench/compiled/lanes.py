@@ -22,7 +22,7 @@ def padded(count: int) -> int:
 
 def load(array: NDArray[np.float64], *index: int) -> Lanes:
     """The numbers from `array[index]` on."""
-    return array[index[:-1]][index[-1] : index[-1] + LANES].copy()
+    return np.array(array[index[:-1]][index[-1] : index[-1] + LANES])
 
 
 def store(lanes: Lanes, array: NDArray[np.float64], *index: int) -> None:

@@ -44,7 +44,9 @@ def shortfall_of(problem: Problem, control: Control, rounds: int = 3) -> Shortfa
     if not misses > 0:
         return Shortfall(Gap(np.nan), False, False)
     gap = gap_of(missing, control, 0.1 * misses, rounds)
-    is_due = gap.value < (1.0 if shape_of(missing).convex else 1 - _LEFT) * misses
+    # A convex integral stays convex as a state, though the formulas then no longer show it.
+    is_convex = shape_of(missing).convex or shape_of(problem).convex
+    is_due = gap.value < (1.0 if is_convex else 1 - _LEFT) * misses
     return Shortfall(gap, is_due, is_due and gap.is_bound)
 
 

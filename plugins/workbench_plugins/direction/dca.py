@@ -29,7 +29,7 @@ def convex_parts(model: Model) -> list[NDArray[np.float64]]:
     metrics = []
     for group in model.groups:
         metrics.append(np.zeros(group.hessians.shape))
-        if len(curved := group.hessians.any(axis=(0, 1, 2)).nonzero()[0]):
+        if len(curved := np.flatnonzero(group.hessians.any(axis=(0, 1, 2)))):
             values, vectors = np.linalg.eigh(group.hessians[..., curved[:, None], curved])
             metrics[-1][..., curved[:, None], curved] = (vectors * np.maximum(values, 0.0)[..., None, :]) @ vectors.mT
     return metrics

@@ -1,5 +1,7 @@
 """The collocation equations of one cell, z = h·f(x + ∫z), to first order in its increments."""
 
+import numpy as np
+
 from workbench.arrays import Floats
 from workbench.banded.dense import clear
 from workbench.collocation.model.sites import Places, rise_at
@@ -7,7 +9,7 @@ from workbench.compiled import inner_kernel
 
 
 @inner_kernel
-def linearise(system: Floats, nodes: Places, cell: int, jacobian: Floats, sizes: Floats, is_adjoint: bool) -> None:
+def linearise(system: Floats, nodes: Places, cell: int, jacobian: Floats, sizes: Floats, is_adjoint: np.bool_) -> None:
     """Fill the square of `system` with their derivative in units of `sizes`, or with its transpose; zero the rest.
 
     State i at a node has the number 2i + node, so that the matrix of a chain of states is banded.
