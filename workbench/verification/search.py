@@ -11,6 +11,8 @@ from workbench.verification.hamiltonian import Hamiltonian, Section
 
 # A bracket is cut into nine parts this often, which leaves 1e-8 of it.
 _ZOOMS, _CUTS = 12, np.arange(1, 9)[:, None] / 9
+# A search across the axes is followed by others, so 1e-4 will do there.
+_ZOOMS_ACROSS = 6
 _BISECTIONS = 45
 # Where the Hamiltonian may have several wells, it is scanned over the whole range and, in sizes, near the control.
 _SCAN = np.linspace(0.0, 1.0, 17)[:, None]
@@ -117,6 +119,8 @@ def _along_axis(axis: Section, inputs: Floats, controls: Floats, region: Region)
         candidates += [best, _zoomed(lambda tried: evaluate(tried[None])[0], left, best[0], right)[None]]
         # The second best well may be the deeper one.
         heights = np.where(_is_well(values, heights) & ((values < left) | (values > right)), heights, np.inf)
+        if np.isposinf(heights).all():
+            break
     return _taken(evaluate, controls, axis.moved, np.concatenate(candidates)[None])
 
 
@@ -125,10 +129,12 @@ def _is_well(values: Floats, heights: Floats) -> Flags:
     return (heights < padded[:-2]) & (heights <= padded[2:])
 
 
-def _zoomed(height: Callable[[Floats], Floats], left: Floats, best: Floats, right: Floats) -> Floats:
+def _zoomed(
+    height: Callable[[Floats], Floats], left: Floats, best: Floats, right: Floats, zooms: int = _ZOOMS
+) -> Floats:
     """The bottom of the well between `left` and `right`, where the height at `best` is below theirs."""
     samples, lowest = np.arange(len(best)), height(best[None])[0]
-    for _ in range(_ZOOMS):
+    for _ in range(zooms):
         tried = left + (right - left) * _CUTS
         heights = height(tried)
         place = heights.argmin(axis=0)
@@ -191,5 +197,5 @@ def _along_direction(evaluate: Evaluation, controls: Floats, moved: list[int], w
 
     ladder = np.arange(-6.0, np.log10(((high - low).ravel() / region.sizes[moved]).max() + 1) + 1)[:, None]
     best = ladder[evaluate(points(ladder))[0].argmin(axis=0), 0]
-    best = _zoomed(lambda tried: evaluate(points(tried))[0], best - 1, best, best + 1)
+    best = _zoomed(lambda tried: evaluate(points(tried))[0], best - 1, best, best + 1, _ZOOMS_ACROSS)
     return _taken(evaluate, controls, moved, points(best[None]))
