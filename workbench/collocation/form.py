@@ -39,11 +39,11 @@ class CollocatedForm:
         problem = verifier.problem
         self._problem, self._verifier, self._stop = problem, verifier, settings.stop
         self._transcription = Transcription(problem, components.interpolation.control_shape, settings.mesh.max_cells)
-        points = starting_points(self._transcription, settings, warm_start)
+        points = starting_points(self._transcription, settings, warm_start, lambda: self._race.best().violation > 0)
         method = Method.of(components)
         starts = 1 if self._transcription.convex or warm_start else method.starts
         is_rough = warm_start is None or warm_start._path is None
-        self._race = Race(Staging(self._transcription, method, is_rough), settings, points, starts)
+        self._race: Race = Race(Staging(self._transcription, method, is_rough), settings, points, starts)
         present = {
             "endpoint": not all(end.is_free for end in problem.end),
             "path": problem.path_constraints,

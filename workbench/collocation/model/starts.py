@@ -39,7 +39,9 @@ def guessed(transcription: Transcription, edges: Floats) -> Point:
     return _through(edges, states, np.clip(np.stack([controls[:-1], controls[1:]], axis=1), low, high))
 
 
-def following(transcription: Transcription, edges: Floats, controls: Floats, first: Floats, aimed: bool) -> Point:
+def following(
+    transcription: Transcription, edges: Floats, controls: Floats, first: Floats, aimed: bool, boldness: float = 1.0
+) -> Point:
     """The true system from `first`, or a straight line where it blows up. `aimed` bends it onto its targets."""
     count, states = len(transcription.problem.states), _straight(transcription, edges, first)
     start = np.insert(first, count, 0.0)[None]
@@ -47,7 +49,7 @@ def following(transcription: Transcription, edges: Floats, controls: Floats, fir
         transcription.problem, Pieces(edges, controls[:, 0], controls[:, 1]), start, _ROLLOUT_TOLERANCE, samples=0
     )
     rollout = np.vstack([first, np.delete(passage.ends, count, axis=1)])
-    reach = _STRAYED * transcription.typical[: transcription.states] if aimed else np.inf
+    reach = _STRAYED * boldness * transcription.typical[: transcription.states] if aimed else np.inf
     if (np.abs(rollout - first) < reach).all():
         miss = rollout[-1] - np.clip(rollout[-1], *transcription.end)
         states = rollout - aimed * miss * (edges / edges[-1])[:, None]
@@ -75,20 +77,23 @@ def random_horizon(transcription: Transcription, random: np.random.Generator) ->
     return transcription.problem.horizon.nearest(transcription.scales.time * math.exp(random.uniform(-0.5, 2.0)))
 
 
-def randomised(transcription: Transcription, edges: Floats, random: np.random.Generator) -> Point:
-    """A few slow waves in each control."""
+def randomised(
+    transcription: Transcription, edges: Floats, random: np.random.Generator, boldness: float = 1.0
+) -> Point:
+    """A few slow waves in each control, of `boldness` times its size."""
     problem, scales, horizon = transcription.problem, transcription.scales, edges[-1]
     # Drawn by name, so that the order of the controls changes nothing.
     draws = random.normal(size=(2, _WAVES, transcription.controls))[..., np.argsort(np.argsort(problem.controls))]
     phases = np.pi * (node_times(edges) / horizon)[..., None, None] * np.arange(_WAVES)[:, None] + np.pi * draws[1]
     low, high = transcription.bounds
     low, high = (
-        np.maximum(low, np.minimum(high, 0) - scales.controls),
-        np.minimum(high, np.maximum(low, 0) + scales.controls),
+        np.maximum(low, np.minimum(high, 0) - boldness * scales.controls),
+        np.minimum(high, np.maximum(low, 0) + boldness * scales.controls),
     )
     waves = (draws[0] * np.cos(phases)).sum(axis=2) / math.sqrt(_WAVES)
     controls = shaped(transcription, (low + high + (high - low) * waves) / 2)
-    return following(transcription, edges, controls, _random_start(transcription, edges, random), aimed=True)
+    first = _random_start(transcription, edges, random)
+    return following(transcription, edges, controls, first, aimed=True, boldness=boldness)
 
 
 def _random_start(transcription: Transcription, edges: Floats, random: np.random.Generator) -> Floats:

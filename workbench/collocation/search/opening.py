@@ -1,6 +1,6 @@
 """The first mesh and the starting points of a run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 
 import numpy as np
@@ -21,17 +21,26 @@ from workbench.verification.course import with_edges
 
 # Random starts tried in a row before the formulas are taken to have no value anywhere near.
 _MOST_MISSES = 20
+# Sizes come from the first-order response, which says nothing of a manoeuvre such as parking. So while no start has met
+# the constraints, each is so many times bolder than the last, up to the second figure.
+_BOLDER, _BOLDEST = 3.0, 100.0
 
 
 def starting_points(
-    transcription: Transcription, settings: Settings, warm_start: Control | None
+    transcription: Transcription,
+    settings: Settings,
+    warm_start: Control | None,
+    is_in_vain: Callable[[], bool] = lambda: False,
 ) -> Iterator[tuple[Point, Ints]]:
-    """The earlier control or the guess, and then random points; each has finite values, and its edges' kinds."""
-    random, misses, found = np.random.default_rng(settings.seed), 0, False
+    """The earlier control or the guess, and then random points; each has finite values, and its edges' kinds.
+
+    `is_in_vain` says whether all of them so far have missed the constraints.
+    """
+    random, misses, found, boldness = np.random.default_rng(settings.seed), 0, False, 1.0
     for index in count():
         if index:
             edges, joints = _first_mesh(transcription, settings, random_horizon(transcription, random))
-            point = randomised(transcription, edges, random)
+            point = randomised(transcription, edges, random, boldness)
         elif warm_start:
             edges, joints = _mesh_of(transcription, settings, warm_start)
             point = resumed(transcription, warm_start, edges)
@@ -43,9 +52,12 @@ def starting_points(
         if not (fault := transcription.undefined_at(point)):
             misses, found = 0, True
             yield point, joints
-        elif (misses := misses + 1) > _MOST_MISSES:
-            if found:
-                return
+            boldness = min(_BOLDER * boldness, _BOLDEST) if index and is_in_vain() else 1.0
+        elif (misses := misses + 1) <= _MOST_MISSES:
+            boldness = 1.0
+        elif found:
+            return
+        else:
             raise DomainError(f"No starting point could be found: {fault}.")
 
 
