@@ -24,7 +24,7 @@ def solved(problem, **options):
 
 
 @pytest.mark.filterwarnings("ignore::workbench.InputWarning")
-@pytest.mark.parametrize("seed", [0, 2, 5, 7])
+@pytest.mark.parametrize("seed", [0, 2, 5, 7, 1101, 1170])
 def test_storage_on_stepped_prices(seed):
     verdict = run_case(load_case("storage", seed))
     assert verdict.is_clean, verdict.remark

@@ -17,8 +17,8 @@ _LEAST_CURVATURE = 0.1
 _BEND_MISFIT, _JUMP_MISFIT = 1 / 100, 1 / 20
 # A force below this, relative to the sizes, is the solver's noise.
 _UNFELT = 1e-6
-# An equality may use up this share of its tolerance.
-_EQUALITY_SHARE = 0.8
+# A constraint that has no margin may use up this share of its tolerance.
+_BULGE_SHARE = 0.8
 
 
 class Estimate(NamedTuple):
@@ -52,11 +52,23 @@ def estimate(stage: Stage, audit: Audit, cost_size: float, violated: bool) -> Es
 
 def parts_for_equalities(stage: Stage, audit: Audit, tolerance: float) -> Floats:
     """No margin can help an equality, so cells must be so narrow that it holds between their nodes."""
-    (low, high), (lowest, highest) = stage.functional.transcription.path_limits, audit.extremes
-    allowed = _EQUALITY_SHARE * tolerance * np.minimum(stage.functional.transcription.path_sizes, 1.0)
-    broken = np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0)[:, low == high]
-    parts: Floats = np.sqrt(broken.max(axis=1, initial=0.0))
+    low, high = stage.functional.transcription.path_limits
+    parts: Floats = _parts_to_hold(stage, audit, tolerance)[:, low == high].max(axis=1, initial=0.0)
     return parts
+
+
+def parts_for_ends(stage: Stage, audit: Audit, tolerance: float) -> Floats:
+    """Nor is there a margin at the start and at the end, so a constraint that is broken there halves its cell."""
+    parts = np.minimum(_parts_to_hold(stage, audit, tolerance).max(axis=1, initial=0.0), 2.0)
+    parts[1:-1] = 0.0
+    return parts
+
+
+def _parts_to_hold(stage: Stage, audit: Audit, tolerance: float) -> Floats:
+    """(cells, paths): a bulge falls with the square of the width."""
+    (low, high), (lowest, highest) = stage.functional.transcription.path_limits, audit.extremes
+    allowed = _BULGE_SHARE * tolerance * np.minimum(stage.functional.transcription.path_sizes, 1.0)
+    return np.sqrt(np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0).clip(0.0))
 
 
 def margin_cost(stage: Stage) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.collocation.mesh.anchors import lacks_rows
 from workbench.collocation.mesh.audit import Audit, audit
-from workbench.collocation.mesh.estimate import estimate, parts_for_equalities
+from workbench.collocation.mesh.estimate import estimate, parts_for_ends, parts_for_equalities
 from workbench.collocation.mesh.events import Switch, new_switches, vanished_cells
 from workbench.collocation.model.sizing import cost_size
 from workbench.collocation.step.stage import Stage
@@ -89,7 +89,9 @@ def by_estimates(stage: Stage, violation: float, earlier: Review | None, stop: S
 def by_corrections(stage: Stage, earlier: Review, true: Audit, stop: Stop) -> Review:
     """Finishing has failed, so the cells that it had to correct most are too wide."""
     found = estimate(stage, true, stage.functional.sizes.cost, False)
-    faults = Faults((found.drift + found.misfit) / stop.cost_error, [])
+    faults = Faults(
+        (found.drift + found.misfit) / stop.cost_error, [], parts_for_ends(stage, true, stop.constraint_error)
+    )
     return earlier._replace(violation=violation_of(stage), is_accurate=False, faults=faults, audit=true)
 
 
