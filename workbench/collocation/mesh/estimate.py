@@ -59,7 +59,7 @@ def parts_for_equalities(stage: Stage, audit: Audit, tolerance: float) -> Floats
 
 def parts_for_ends(stage: Stage, audit: Audit, tolerance: float) -> Floats:
     """Nor is there a margin at the start and at the end, so a constraint that is broken there halves its cell."""
-    parts = np.minimum(_parts_to_hold(stage, audit, tolerance).max(axis=1, initial=0.0), 2.0)
+    parts: Floats = np.minimum(_parts_to_hold(stage, audit, tolerance).max(axis=1, initial=0.0), 2.0)
     parts[1:-1] = 0.0
     return parts
 
@@ -68,7 +68,8 @@ def _parts_to_hold(stage: Stage, audit: Audit, tolerance: float) -> Floats:
     """(cells, paths): a bulge falls with the square of the width."""
     (low, high), (lowest, highest) = stage.functional.transcription.path_limits, audit.extremes
     allowed = _BULGE_SHARE * tolerance * np.minimum(stage.functional.transcription.path_sizes, 1.0)
-    return np.sqrt(np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0).clip(0.0))
+    parts: Floats = np.sqrt(np.nan_to_num(np.maximum(low - lowest, highest - high) / allowed, posinf=0.0).clip(0.0))
+    return parts
 
 
 def margin_cost(stage: Stage) -> float:
